@@ -1,0 +1,3 @@
+//! Statistical tests: one test on one stream gives statistics.
+
+pub mod longrun;

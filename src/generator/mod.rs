@@ -1,0 +1,5 @@
+//! Generators of 32-bit values.
+
+mod stream;
+
+pub use stream::{Stream, StreamError};
