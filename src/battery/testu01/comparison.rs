@@ -1,0 +1,187 @@
+//! The check of a kernel against TestU01 at a reduced size, on sound and bad streams.
+
+use super::family::{Draws, Family};
+use super::ffi::Library;
+use super::outcome::p_values_agree;
+use super::reader::{Reader, Stop};
+use crate::backend::Backend;
+use crate::generator::{Stream, StreamError};
+
+/// A stream for the comparison, as the value that follows from a state of 64 bits.
+#[derive(Clone, Copy)]
+pub(super) struct Specimen {
+    pub(super) name: &'static str,
+    pub(super) next: fn(&mut u64) -> u32,
+}
+
+/// SplitMix64's output function on a counter.
+fn scramble(counter: u64) -> u32 {
+    let z = counter.wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    ((z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb) >> 32) as u32
+}
+
+pub(super) fn sound(state: &mut u64) -> u32 {
+    *state += 1;
+    scramble(*state)
+}
+
+/// The top `bits` bits of a multiplicative LCG modulo 2^`bits`, aligned to the top.
+fn multiplicative(state: &mut u64, multiplier: u64, bits: u32) -> u32 {
+    *state = state.wrapping_mul(multiplier);
+    (*state << (64 - bits) >> 32) as u32
+}
+
+/// One bit in each byte, so that every `r` of the batteries meets one.
+const FAULTY_BITS: u32 = 0x4010_1004;
+
+pub(super) const SPECIMENS: [Specimen; 11] = [
+    Specimen {
+        name: "sound",
+        next: sound,
+    },
+    Specimen {
+        name: "sound, elsewhere",
+        next: |state| sound(state) ^ scramble(!*state),
+    },
+    Specimen {
+        name: "RANDU",
+        next: |state| multiplicative(state, 65539, 31),
+    },
+    Specimen {
+        name: "L59",
+        next: |state| multiplicative(state, 13u64.pow(13), 59),
+    },
+    Specimen {
+        name: "period 1021",
+        next: |state| {
+            *state = *state % 1021 + 1;
+            scramble(*state)
+        },
+    },
+    Specimen {
+        name: "bits stuck at 1",
+        next: |state| sound(state) | FAULTY_BITS,
+    },
+    Specimen {
+        name: "bits stuck at 0",
+        next: |state| sound(state) & !FAULTY_BITS,
+    },
+    // A faint bias moves p-values into the tail and short of 0, where a wrong count still shows.
+    Specimen {
+        name: "faintly biased bits",
+        next: |state| {
+            sound(state)
+                | if scramble(!*state) < 1 << 25 {
+                    FAULTY_BITS
+                } else {
+                    0
+                }
+        },
+    },
+    Specimen {
+        name: "biased bits",
+        next: |state| sound(state) | scramble(!*state) & FAULTY_BITS,
+    },
+    Specimen {
+        name: "zeros",
+        next: |_| 0,
+    },
+    Specimen {
+        name: "ones",
+        next: |_| u32::MAX,
+    },
+];
+
+struct SpecimenStream {
+    next: fn(&mut u64) -> u32,
+    state: u64,
+    position: u64,
+}
+
+impl Stream for SpecimenStream {
+    fn fill(&mut self, out: &mut [u32]) -> Result<(), StreamError> {
+        out.fill_with(|| (self.next)(&mut self.state));
+        self.position += out.len() as u64;
+        Ok(())
+    }
+
+    fn position(&self) -> u64 {
+        self.position
+    }
+}
+
+/// The values drawn and the p-values, or `None` for a test that overran.
+type Outcome = Option<(u64, Vec<Option<f64>>)>;
+
+fn outcome(
+    family: &dyn Family,
+    specimen: Specimen,
+    run: impl FnOnce(&mut Reader<'_>) -> Result<Vec<f64>, Stop>,
+) -> Outcome {
+    let mut stream = SpecimenStream {
+        next: specimen.next,
+        state: 1,
+        position: 0,
+    };
+    let mut reader = Reader::new(&mut stream);
+    reader.allow(family.draws().bound());
+    let p_values = run(&mut reader).ok()?;
+    let valid = |p| (0.0..=1.0).contains(&p).then_some(p);
+    Some((reader.position(), p_values.into_iter().map(valid).collect()))
+}
+
+/// Panics unless the kernel equals TestU01 on every specimen and back end.
+pub(super) fn assert_equals_stock(family: &dyn Family) {
+    assert_equals_stock_on(family, &SPECIMENS);
+}
+
+/// As [`assert_equals_stock`], on chosen specimens.
+pub(super) fn assert_equals_stock_on(family: &dyn Family, specimens: &[Specimen]) {
+    for &specimen in specimens {
+        let stock = outcome(family, specimen, |reader| {
+            let mut p_values = Vec::new();
+            // SAFETY: `Family::stock` owns nothing while it draws, and the lock is held.
+            unsafe {
+                Library::acquire().feed(c"specimen", reader, &mut |generator| {
+                    p_values = family.stock(generator)
+                })
+            }?;
+            Ok(p_values)
+        });
+        let context = format!("{family:?} on {}", specimen.name);
+        if specimen.name == "sound" {
+            let (drawn, p_values) = stock.as_ref().expect(&context);
+            let informative = |p: &Option<f64>| p.is_some_and(|p| 0.0 < p && p < 1.0);
+            assert!(
+                p_values.iter().any(informative),
+                "{context}: {p_values:?} would hide a wrong count"
+            );
+            match family.draws() {
+                Draws::Exactly(count) => assert_eq!(*drawn, count, "{context}"),
+                Draws::About(mean) => assert!(
+                    drawn.abs_diff(mean) < mean / 5,
+                    "{context}: drew {drawn}, not about {mean}"
+                ),
+            }
+        }
+        for backend in Backend::under_test() {
+            let fast = outcome(family, specimen, |reader| family.run(reader, backend));
+            assert!(
+                agree(&fast, &stock),
+                "{context}, {backend}:\n fast {fast:?}\nstock {stock:?}"
+            );
+        }
+    }
+}
+
+fn agree(fast: &Outcome, stock: &Outcome) -> bool {
+    match (fast, stock) {
+        (Some((fast_drawn, fast)), Some((stock_drawn, stock))) => {
+            fast_drawn == stock_drawn
+                && fast.len() == stock.len()
+                && fast.iter().zip(stock).all(|(&a, &b)| p_values_agree(a, b))
+        }
+        _ => fast == stock,
+    }
+}

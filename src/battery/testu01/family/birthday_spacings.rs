@@ -1,0 +1,22 @@
+//! `smarsa_BirthdaySpacings`.
+
+use super::{Draws, Family};
+
+#[derive(Debug)]
+pub(crate) struct BirthdaySpacings {
+    pub reps: u64,
+    pub n: u64,
+    pub r: u32,
+    pub d: u64,
+    pub t: u32,
+}
+
+impl Family for BirthdaySpacings {
+    fn draws(&self) -> Draws {
+        Draws::Exactly(self.reps * self.n * u64::from(self.t))
+    }
+
+    fn has_kernel(&self) -> bool {
+        false
+    }
+}

@@ -1,0 +1,21 @@
+//! `sknuth_CollisionPermut`.
+
+use super::{Draws, Family};
+
+#[derive(Debug)]
+pub(crate) struct CollisionPermut {
+    pub reps: u64,
+    pub n: u64,
+    pub r: u32,
+    pub t: u32,
+}
+
+impl Family for CollisionPermut {
+    fn draws(&self) -> Draws {
+        Draws::Exactly(self.reps * self.n * u64::from(self.t))
+    }
+
+    fn has_kernel(&self) -> bool {
+        false
+    }
+}

@@ -1,0 +1,21 @@
+//! `svaria_SampleProd`.
+
+use super::{Draws, Family};
+
+#[derive(Debug)]
+pub(crate) struct SampleProd {
+    pub reps: u64,
+    pub n: u64,
+    pub r: u32,
+    pub t: u32,
+}
+
+impl Family for SampleProd {
+    fn draws(&self) -> Draws {
+        Draws::Exactly(self.reps * self.n * u64::from(self.t))
+    }
+
+    fn has_kernel(&self) -> bool {
+        false
+    }
+}

@@ -1,0 +1,116 @@
+//! TestU01's SmallCrush, Crush and BigCrush, on the library's own code or on faster kernels.
+
+mod catalog;
+#[cfg(test)]
+mod comparison;
+mod family;
+mod ffi;
+mod fit;
+mod outcome;
+mod reader;
+mod session;
+mod stock;
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+pub use outcome::{Statistic, TestResult};
+pub use session::{Session, TestError};
+
+use crate::text::{UnknownName, choose};
+
+/// The release of the linked TestU01.
+pub const LIBRARY_VERSION: &str = env!("WORDCRUSH_TESTU01_VERSION");
+
+/// One of TestU01's three batteries for 32-bit values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Battery {
+    /// 10 tests and 15 statistics on 2.3e8 values.
+    SmallCrush,
+    /// 96 tests and 144 statistics on 3.4e10 values.
+    Crush,
+    /// 106 tests and 160 statistics on 3.6e11 values.
+    BigCrush,
+}
+
+impl Battery {
+    pub(crate) const NAMES: [(&str, Self); 3] = [
+        ("smallcrush", Self::SmallCrush),
+        ("crush", Self::Crush),
+        ("bigcrush", Self::BigCrush),
+    ];
+
+    /// How many tests it has.
+    pub fn test_count(self) -> usize {
+        self.tests().len()
+    }
+
+    fn tests(self) -> &'static [catalog::Test] {
+        match self {
+            Self::SmallCrush => catalog::SMALL_CRUSH,
+            Self::Crush => catalog::CRUSH,
+            Self::BigCrush => catalog::BIG_CRUSH,
+        }
+    }
+
+    fn test(self, number: usize) -> Option<&'static catalog::Test> {
+        self.tests().iter().find(|test| test.number == number)
+    }
+}
+
+impl fmt::Display for Battery {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(Self::NAMES[*self as usize].0)
+    }
+}
+
+impl FromStr for Battery {
+    type Err = UnknownName;
+
+    fn from_str(name: &str) -> Result<Self, UnknownName> {
+        choose("battery", name, &Self::NAMES)
+    }
+}
+
+/// The code that runs a test. Both engines draw the same values and give the same p-values.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Engine {
+    /// TestU01 itself.
+    Stock,
+    /// Our own kernels, with TestU01's distribution functions.
+    #[default]
+    Fast,
+}
+
+impl Engine {
+    pub(crate) const NAMES: [(&str, Self); 2] = [("stock", Self::Stock), ("fast", Self::Fast)];
+
+    /// Names all that decides the engine's results. Stored results are reused only while it stays
+    /// the same, so a correction to a kernel raises the number here.
+    pub fn version(self) -> String {
+        match self {
+            Self::Stock => format!("TestU01 {LIBRARY_VERSION}"),
+            Self::Fast => format!("kernels 1 on TestU01 {LIBRARY_VERSION}"),
+        }
+    }
+}
+
+impl fmt::Display for Engine {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(Self::NAMES[*self as usize].0)
+    }
+}
+
+impl FromStr for Engine {
+    type Err = UnknownName;
+
+    fn from_str(name: &str) -> Result<Self, UnknownName> {
+        choose("engine", name, &Self::NAMES)
+    }
+}

@@ -1,0 +1,114 @@
+//! Tests run one after another on one stream.
+
+use super::reader::{Reader, Stop};
+use super::{Battery, Engine, Statistic, TestResult, stock};
+use crate::backend::Backend;
+use crate::generator::{Stream, StreamError};
+
+/// Runs tests on one stream, each starting where the last one ended.
+pub struct Session<'a> {
+    reader: Reader<'a>,
+    engine: Engine,
+    backend: Backend,
+    name: String,
+}
+
+/// Why a test gave no result.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum TestError {
+    /// The battery has fewer tests.
+    #[error("{battery} has tests 1 to {}, and no test {number}", battery.test_count())]
+    NoSuchTest {
+        /// The battery asked for.
+        battery: Battery,
+        /// The number asked for.
+        number: usize,
+    },
+    /// The stream failed or ended.
+    #[error(transparent)]
+    Stream(#[from] StreamError),
+}
+
+impl<'a> Session<'a> {
+    /// Starts at the stream's position. The session reads a little ahead of its tests.
+    pub fn new(stream: &'a mut dyn Stream, engine: Engine) -> Self {
+        Self {
+            reader: Reader::new(stream),
+            engine,
+            backend: Backend::chosen(),
+            name: "wordcrush".into(),
+        }
+    }
+
+    /// Sets the back end of the fast engine.
+    pub fn on_backend(self, backend: Backend) -> Self {
+        Self { backend, ..self }
+    }
+
+    /// Sets the generator's name in the stock engine's reports.
+    pub fn named(self, name: &str) -> Self {
+        Self {
+            name: name.to_owned(),
+            ..self
+        }
+    }
+
+    /// Runs test `number`, counted from 1, of `battery`.
+    pub fn run(&mut self, battery: Battery, number: usize) -> Result<TestResult, TestError> {
+        let test = battery
+            .test(number)
+            .ok_or(TestError::NoSuchTest { battery, number })?;
+        let position = self.reader.position();
+        let allowed = test.family.draws().bound();
+        self.reader.allow(allowed);
+
+        let named = |p_values: Vec<f64>| {
+            assert_eq!(p_values.len(), test.statistics.len(), "{:?}", test.family);
+            test.statistics
+                .iter()
+                .zip(p_values)
+                .map(|(name, p)| Statistic::new(name, p))
+                .collect()
+        };
+        let engine = if test.family.has_kernel() {
+            self.engine
+        } else {
+            Engine::Stock
+        };
+        let outcome = match engine {
+            Engine::Fast => test
+                .family
+                .run(&mut self.reader, self.backend)
+                .map(|p_values| (named(p_values), None)),
+            Engine::Stock => stock::run(battery, number, &self.name, &mut self.reader)
+                .map(|(statistics, report)| (statistics, Some(report))),
+        };
+        let overran = matches!(outcome, Err(Stop::Overran));
+        let (statistics, report) = match outcome {
+            Ok(finished) => finished,
+            Err(Stop::Stream(error)) => return Err(error.into()),
+            Err(Stop::Overran) => {
+                // Both engines end on the bound itself, whatever their block sizes.
+                while self.reader.position() < position + allowed {
+                    match self.reader.peek().map(<[u32]>::len) {
+                        Ok(count) => self.reader.consume(count),
+                        Err(Stop::Stream(error)) => return Err(error.into()),
+                        Err(Stop::Overran) => break,
+                    }
+                }
+                (named(vec![f64::NAN; test.statistics.len()]), None)
+            }
+        };
+        let values_drawn = self.reader.position() - position;
+        Ok(TestResult {
+            test: number,
+            position,
+            values_drawn,
+            overran,
+            engine,
+            statistics,
+            report,
+        })
+    }
+}
