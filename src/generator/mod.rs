@@ -1,5 +1,235 @@
-//! Generators of 32-bit values.
+//! Generators of 32-bit values: LCGs, shuffles, filters and outside sources.
+//!
+//! A [`Generator`] is a description. It opens into a [`Stream`] at any position.
+//!
+//! ```
+//! use wordcrush::generator::{Generator, Seeding};
+//!
+//! let generator: Generator = "fib:L64_28,L64_28".parse()?;
+//! let mut stream = generator.open(Seeding::equal(1), 1_000_000_000)?;
+//! let mut values = [0; 2];
+//! stream.fill(&mut values)?;
+//! assert_eq!(values, [0x07a9_a4d2, 0x96b6_0fb2]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
+mod filter;
+mod lcg;
+mod replay;
+mod seeding;
+mod shuffle;
 mod stream;
+mod syntax;
+mod yardstick;
 
+#[cfg(test)]
+mod tests;
+
+use std::path::Path;
+
+pub use filter::Filter;
+pub use seeding::{SeedError, Seeding};
 pub use stream::{Stream, StreamError};
+pub use syntax::{ParseError, catalog};
+
+use crate::backend::Backend;
+use crate::word::Word;
+use lcg::Lcg;
+use seeding::{InstanceSeed, InstanceSeeds};
+use shuffle::Shuffle;
+use yardstick::Yardstick;
+
+type BoxedStream = Box<dyn Stream + Send>;
+
+/// A generator, written as in [`catalog`]. Its `Display` form is canonical and parses back.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Generator(Definition);
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+enum Definition {
+    Source(Source),
+    Filtered(Filter, Box<Generator>),
+    Shuffle(Word, Vec<Generator>),
+}
+
+/// A generator that has no other inside it. Each occurrence is an instance with its own state.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+enum Source {
+    Lcg(Lcg),
+    Yardstick(Yardstick),
+}
+
+/// How a generator reaches a position, from the best way to the worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Access {
+    /// In O(log n) steps, or by a seek.
+    Jump,
+    /// It gives the same values each time it is opened, but has to compute all that it skips.
+    Replay,
+    /// It can be read once, in order.
+    Once,
+}
+
+impl Generator {
+    /// Takes its next value from `components[a]` wherever `word` has the letter `a`.
+    pub fn shuffle(word: Word, components: Vec<Self>) -> Result<Self, ParseError> {
+        if components.len() != word.alphabet_size() {
+            return Err(ParseError::ComponentCount {
+                word: word.to_string(),
+                needed: word.alphabet_size(),
+                given: components.len(),
+            });
+        }
+        Self(Definition::Shuffle(word, components)).within_limits()
+    }
+
+    /// This generator's values, passed through `filter`.
+    pub fn filtered(self, filter: &Filter) -> Result<Self, ParseError> {
+        if filter.is_none() {
+            return Ok(self);
+        }
+        let is_wide = matches!(&self.0, Definition::Source(source) if source.is_wide());
+        if filter.needs_wide_source() && !is_wide {
+            return Err(ParseError::NotWide {
+                filter: filter.to_string(),
+                generator: self.to_string(),
+            });
+        }
+        Self(Definition::Filtered(*filter, Box::new(self))).within_limits()
+    }
+
+    /// The steering word, if this is a shuffle.
+    pub fn word(&self) -> Option<&Word> {
+        match &self.0 {
+            Definition::Shuffle(word, _) => Some(word),
+            _ => None,
+        }
+    }
+
+    /// The generators that this one shuffles; none if it is not a shuffle.
+    pub fn components(&self) -> &[Self] {
+        match &self.0 {
+            Definition::Shuffle(_, components) => components,
+            _ => &[],
+        }
+    }
+
+    /// Resolves the relative paths of files and programs against `dir`.
+    #[must_use]
+    pub fn relative_to(self, _dir: &Path) -> Self {
+        self
+    }
+
+    /// How it reaches a position: the worst way among its sources.
+    pub fn access(&self) -> Access {
+        let ways = self.sources().into_iter().map(Source::access);
+        ways.max().unwrap_or(Access::Jump)
+    }
+
+    /// Whether any of its values come from standard input, a file or a command.
+    pub fn is_outside(&self) -> bool {
+        false
+    }
+
+    /// Checks that every instance can start from the seed it would get.
+    pub fn check_seeding(&self, seeding: Seeding) -> Result<(), SeedError> {
+        let mut seeds = seeding.instances();
+        let mut sources = self.sources().into_iter();
+        sources.try_for_each(|source| source.check_seed(seeds.next_seed()))
+    }
+
+    /// A SHA-256 digest of the files and programs behind it, or `None` if it has none.
+    pub fn fingerprint(&self) -> Result<Option<String>, StreamError> {
+        Ok(None)
+    }
+
+    /// The stream whose first value is the one at `position`.
+    pub fn open(
+        &self,
+        seeding: Seeding,
+        position: u64,
+    ) -> Result<Box<dyn Stream + Send>, StreamError> {
+        self.open_on(Backend::chosen(), seeding, position)
+    }
+
+    /// As [`open`](Self::open), on a given back end.
+    pub fn open_on(
+        &self,
+        backend: Backend,
+        seeding: Seeding,
+        position: u64,
+    ) -> Result<Box<dyn Stream + Send>, StreamError> {
+        let mut stream = self.start(backend, &mut seeding.instances())?;
+        stream::after_skip(0, position)?;
+        stream.skip(position)?;
+        Ok(stream)
+    }
+
+    fn start(
+        &self,
+        backend: Backend,
+        seeds: &mut InstanceSeeds,
+    ) -> Result<BoxedStream, StreamError> {
+        Ok(match &self.0 {
+            Definition::Source(source) => source.start(backend, seeds.next_seed())?,
+            Definition::Filtered(filter, inner) => {
+                filter.apply(backend, inner.start(backend, seeds)?)
+            }
+            Definition::Shuffle(word, components) => {
+                let streams = components.iter().map(|inner| inner.start(backend, seeds));
+                Box::new(Shuffle::new(
+                    backend,
+                    word,
+                    streams.collect::<Result<_, _>>()?,
+                ))
+            }
+        })
+    }
+
+    /// The generators directly inside this one.
+    fn children(&self) -> &[Self] {
+        match &self.0 {
+            Definition::Filtered(_, inner) => std::slice::from_ref(inner),
+            _ => self.components(),
+        }
+    }
+
+    /// Every instance, from left to right.
+    fn sources(&self) -> Vec<&Source> {
+        match &self.0 {
+            Definition::Source(source) => vec![source],
+            _ => self.children().iter().flat_map(Self::sources).collect(),
+        }
+    }
+}
+
+impl Source {
+    /// Whether it gives 64-bit values, each as its low half and then its high half.
+    fn is_wide(&self) -> bool {
+        match self {
+            Self::Lcg(_) => false,
+            Self::Yardstick(yardstick) => yardstick.is_wide(),
+        }
+    }
+
+    fn access(&self) -> Access {
+        match self {
+            Self::Lcg(_) => Access::Jump,
+            Self::Yardstick(yardstick) => yardstick.access(),
+        }
+    }
+
+    fn check_seed(&self, seed: InstanceSeed) -> Result<(), SeedError> {
+        match self {
+            Self::Lcg(lcg) => lcg.first_state(seed).map(drop),
+            Self::Yardstick(_) => Ok(()),
+        }
+    }
+
+    fn start(&self, backend: Backend, seed: InstanceSeed) -> Result<BoxedStream, StreamError> {
+        Ok(match self {
+            Self::Lcg(lcg) => Box::new(lcg.stream(backend, lcg.first_state(seed)?)),
+            Self::Yardstick(yardstick) => yardstick.start(seed.value()),
+        })
+    }
+}

@@ -1,27 +1,52 @@
 //! The interface between generators and batteries.
 
+use super::SeedError;
+use crate::word::POSITION_LIMIT;
+
 /// An open sequence of 32-bit values.
 pub trait Stream {
     /// Overwrites `out` with the next values.
     ///
     /// # Errors
-    /// Only an outside source fails. The values it could still give are then at the front of
-    /// `out`, and [`position`](Self::position) has advanced by their number.
+    /// Below position 2^63, only an outside source fails. The values it could still give are
+    /// then at the front of `out`, and [`position`](Self::position) has advanced by their number.
     fn fill(&mut self, out: &mut [u32]) -> Result<(), StreamError>;
 
     /// How many values come before the next one.
     fn position(&self) -> u64;
 
     /// Equal to reading `count` values and dropping them, and faster where the stream can jump.
-    fn skip(&mut self, mut count: u64) -> Result<(), StreamError> {
-        let mut dropped = [0; 4096];
-        while count > 0 {
-            let step = count.min(dropped.len() as u64);
-            self.fill(&mut dropped[..step as usize])?;
-            count -= step;
-        }
-        Ok(())
+    fn skip(&mut self, count: u64) -> Result<(), StreamError> {
+        skip_by_reading(self, count)
     }
+}
+
+pub(super) fn skip_by_reading<S: Stream + ?Sized>(
+    stream: &mut S,
+    mut count: u64,
+) -> Result<(), StreamError> {
+    after_skip(stream.position(), count)?;
+    let mut dropped = [0; 4096];
+    while count > 0 {
+        let step = count.min(dropped.len() as u64);
+        stream.fill(&mut dropped[..step as usize])?;
+        count -= step;
+    }
+    Ok(())
+}
+
+/// The position after skipping `count` values, if there is a value at it.
+pub(super) fn after_skip(position: u64, count: u64) -> Result<u64, StreamError> {
+    let end = position.checked_add(count);
+    end.filter(|&end| end < POSITION_LIMIT)
+        .ok_or(StreamError::TooFar)
+}
+
+/// The position after filling `out`, if there are values for all of it.
+pub(super) fn after_fill(position: u64, out: &[u32]) -> Result<u64, StreamError> {
+    let end = position.checked_add(out.len() as u64);
+    end.filter(|&end| end <= POSITION_LIMIT)
+        .ok_or(StreamError::TooFar)
 }
 
 /// Why a stream could not be opened or read.
@@ -36,4 +61,10 @@ pub enum StreamError {
         /// All that it gave.
         bytes: u64,
     },
+    /// A position is out of range.
+    #[error("a stream is defined at positions below 2^63 only")]
+    TooFar,
+    /// An instance cannot start from its seed.
+    #[error(transparent)]
+    Seed(#[from] SeedError),
 }
