@@ -1,0 +1,119 @@
+//! Both tails of the null distributions, each to full relative precision.
+
+use std::f64::consts::TAU;
+
+/// The chances of a greater and of a lesser value than the one seen. They add up to 1.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Tails {
+    pub(super) upper: f64,
+    pub(super) lower: f64,
+}
+
+impl Tails {
+    fn from_upper(upper: f64) -> Self {
+        let lower = 1.0 - upper;
+        Self { upper, lower }
+    }
+
+    fn from_lower(lower: f64) -> Self {
+        let upper = 1.0 - lower;
+        Self { upper, lower }
+    }
+
+    pub(super) fn lesser(self) -> f64 {
+        self.upper.min(self.lower)
+    }
+
+    /// The tails at `value` of chi-square with `degrees` of freedom.
+    pub(super) fn chi_square(value: f64, degrees: u32) -> Self {
+        let (shape, x) = (f64::from(degrees) / 2.0, value / 2.0);
+        let front = (shape * x.ln() - x - ln_gamma(shape)).exp();
+        if x < shape + 1.0 {
+            Self::from_lower(front * lower_gamma_series(shape, x))
+        } else {
+            Self::from_upper(front * upper_gamma_fraction(shape, x))
+        }
+    }
+
+    /// The most extreme of independent results, on its own side, corrected for their number.
+    ///
+    /// Twice the lesser tail is uniform and independent of the side, so the least of k has
+    /// distribution 1 - (1 - u)^k. Half of that goes to each side, and the result is uniform.
+    pub(super) fn most_extreme(results: impl ExactSizeIterator<Item = Self>) -> Option<Self> {
+        let count = results.len() as f64;
+        let extreme = results.min_by(|a, b| a.lesser().total_cmp(&b.lesser()))?;
+        let tail = -(count * (-2.0 * extreme.lesser()).ln_1p()).exp_m1() / 2.0;
+        Some(if extreme.upper < extreme.lower {
+            Self::from_upper(tail)
+        } else {
+            Self::from_lower(tail)
+        })
+    }
+}
+
+/// A sum of squares of uncorrelated standard normal terms.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Squares {
+    sum: f64,
+    terms: u32,
+}
+
+impl Squares {
+    pub(super) fn push(&mut self, square: f64) {
+        self.sum += square;
+        self.terms += 1;
+    }
+
+    pub(super) fn terms(self) -> u32 {
+        self.terms
+    }
+
+    pub(super) fn tails(self) -> Tails {
+        Tails::chi_square(self.sum, self.terms)
+    }
+
+    /// The sum of all `groups`, if there are any.
+    pub(super) fn pool(groups: &[Self]) -> Option<Self> {
+        groups.iter().copied().reduce(|a, b| Self {
+            sum: a.sum + b.sum,
+            terms: a.terms + b.terms,
+        })
+    }
+}
+
+/// Stirling's series, after the recurrence has raised `x` to where five terms suffice.
+fn ln_gamma(x: f64) -> f64 {
+    if x < 16.0 {
+        return ln_gamma(x + 1.0) - x.ln();
+    }
+    let coefficients = [
+        1.0 / 1188.0,
+        -1.0 / 1680.0,
+        1.0 / 1260.0,
+        -1.0 / 360.0,
+        1.0 / 12.0,
+    ];
+    let series = coefficients.iter().fold(0.0, |sum, c| sum / (x * x) + c) / x;
+    (x - 0.5) * x.ln() - x + TAU.ln() / 2.0 + series
+}
+
+/// The sum over n of x^n / (a (a + 1) … (a + n)), for x < a + 1.
+fn lower_gamma_series(a: f64, x: f64) -> f64 {
+    let (mut sum, mut term, mut divisor) = (0.0, 1.0 / a, a);
+    while term > sum * f64::EPSILON {
+        sum += term;
+        divisor += 1.0;
+        term *= x / divisor;
+    }
+    sum
+}
+
+/// Legendre's continued fraction for Γ(a, x) e^x / x^a, from the bottom up, for x ≥ a + 1.
+fn upper_gamma_fraction(a: f64, x: f64) -> f64 {
+    // It converges slowest at x = a + 1, where the depth needed grows more slowly than √a.
+    let depth = 100 + 4 * a.sqrt() as u32;
+    let below = (1..=depth).rev().map(f64::from).fold(0.0, |below, n| {
+        n * (a - n) / (x - a + 2.0 * n + 1.0 + below)
+    });
+    1.0 / (x - a + 1.0 + below)
+}
