@@ -175,3 +175,56 @@ impl Gaps {
         Ok(gaps)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::battery::longrun::oracle::random_bytes;
+
+    #[test]
+    fn each_gap_falls_in_the_cell_that_covers_it() {
+        for between in 0..HORIZON {
+            let cell = usize::from(cell(between));
+            assert!((cell_start(cell)..cell_start(cell + 1)).contains(&between));
+        }
+        assert_eq!(cell_start(CELLS - 1), HORIZON);
+        assert_eq!(usize::from(cell(u32::MAX)), CELLS - 1);
+    }
+
+    #[test]
+    fn positions_wrap_without_a_trace() {
+        let bytes = random_bytes(1, 8 * GRAIN_BYTES);
+        let [plain, wrapped] = [1 << 24, (1 << 50) - 4 * GRAIN_BYTES as u64].map(|start| {
+            let mut gaps = Gaps::new();
+            gaps.restart_at(start);
+            (0..VALUES).for_each(|value| gaps.set_age(value, HORIZON + 99));
+            gaps.record(bytes.as_chunks().0);
+            gaps
+        });
+        assert!(plain.tally.counts().eq(wrapped.tally.counts()));
+        // A value that never comes must not grow old enough to look young.
+        let age = |&after_last: &u32| (wrapped.position as u32).wrapping_sub(after_last);
+        let oldest = wrapped.after_last.iter().map(age).max();
+        assert_eq!(oldest, Some(HORIZON + 4 * GRAIN_VALUES as u32));
+    }
+
+    #[test]
+    fn nothing_drifts_at_2_to_the_50() {
+        let mut gaps = Gaps::new();
+        gaps.restart_at(1 << 50);
+        let mut expected = vec![0.0; CELLS];
+        let mut left = gaps.counted() as f64;
+        for between in 0..HORIZON {
+            expected[usize::from(cell(between))] += left / 65536.0;
+            left -= left / 65536.0;
+        }
+        expected[CELLS - 1] = left;
+        // Each cell is one standard deviation out, so the statistic should equal their number.
+        for (cell, mean) in expected.into_iter().enumerate() {
+            let count = mean + [1.0, -1.0][cell % 2] * mean.sqrt();
+            gaps.tally.add_to(cell, count.round() as u64);
+        }
+        let wanted = Tails::chi_square(CELLS as f64, CELLS as u32 - 2);
+        assert!((gaps.fine().unwrap().upper - wanted.upper).abs() < 1e-3);
+    }
+}

@@ -4,8 +4,9 @@
 //! signs of one size are exactly fair and independent. A term is the sum, over all overlapping
 //! windows of `WINDOW` blocks, of the product of some of the signs, the newest among them. Each
 //! is a sum of independent fair signs, and no two of one size are correlated. Above the first
-//! size, only terms too long for a window of the size below are kept. Then no two terms at all
-//! are correlated, and their squares add up to independent chi-square variables.
+//! size, only terms that span more than half a window are kept, so each distance belongs to one
+//! size. Terms of different sizes are then uncorrelated, but for 32 of a size's 2016 that touch
+//! the size below and add about 0.03% to the variance. The squares add up to chi-square variables.
 
 use super::checkpoint::{CheckpointError, Reader, Writer};
 use super::tails::Squares;
@@ -14,8 +15,12 @@ use super::{GRAIN_BYTES, Grain};
 
 const WINDOW: u32 = 12;
 const PATTERNS: usize = 1 << WINDOW;
-/// The fewest blocks from one end of a term to the other that the size below cannot reach across.
-const MIN_SPAN: u32 = WINDOW / 2 + 2;
+/// One count of `WINDOW + 1` signs stands for two windows, which halves the work.
+const CELLS: usize = 2 * PATTERNS;
+/// The earlier pairs of signs that such a count takes in.
+const HISTORY: usize = WINDOW as usize / 2;
+/// A term of this many blocks is the first that is longer than a window of the size below.
+const MIN_SPAN: u32 = WINDOW / 2 + 1;
 
 /// The bits in a block of level 0. Each level doubles them.
 const FIRST_BITS: u64 = 32;
@@ -23,52 +28,69 @@ const GRAIN_BLOCKS: usize = 8 * GRAIN_BYTES / FIRST_BITS as usize;
 /// The levels whose blocks are smaller than a grain. Any thread can count these.
 const NEAR_LEVELS: usize = GRAIN_BLOCKS.ilog2() as usize;
 /// The near levels take this many grains at a time, so that even the last has a loop to run.
-const PASS_GRAINS: usize = 8;
+const PASS_GRAINS: usize = 4;
 
 /// The blocks that a level needs for a statistic.
 const MIN_BLOCKS: u64 = 1 << 14;
 
-/// The patterns of signs among the blocks of one size.
+/// The patterns of signs among the blocks of one size, which come in pairs.
 ///
 /// A block is known by its key: twice its weight, plus its first bit. The key exceeds the size
 /// of the block exactly when the sign is plus.
 #[derive(Clone)]
 struct Level {
     /// The latest signs, the newest in bit 0. Minus signs come before the stream.
-    window: u16,
-    tally: Tally<PATTERNS>,
+    recent: u16,
+    tally: Tally<CELLS>,
 }
 
 impl Level {
     fn new() -> Self {
         Self {
-            window: 0,
+            recent: 0,
             tally: Tally::new(),
         }
     }
 
+    /// Counts the pairs of signs in `pairs[HISTORY..]`; what comes before is scratch space.
     #[inline(always)]
-    fn record(&mut self, signs: impl Iterator<Item = bool>, cells: &mut [u16]) {
-        let mut window = self.window;
-        for (cell, sign) in cells.iter_mut().zip(signs) {
-            window = window.wrapping_add(window) + u16::from(sign);
-            *cell = window;
+    fn record(&mut self, pairs: &mut [u16], cells: &mut [u16]) {
+        for (age, pair) in pairs[..HISTORY].iter_mut().rev().enumerate() {
+            *pair = self.recent >> (2 * age) & 3;
         }
-        self.window = window % PATTERNS as u16;
+        let cells = &mut cells[..pairs.len() - HISTORY];
+        for (cell, window) in cells.iter_mut().zip(pairs.windows(HISTORY + 1)) {
+            *cell = window.iter().fold(0, |cell, pair| 4 * cell + pair) % CELLS as u16;
+        }
+        self.recent = cells.last().copied().unwrap_or(self.recent);
         self.tally.count(cells);
+    }
+
+    fn record_one(&mut self, pair: u16) {
+        self.recent = (4 * self.recent + pair) % CELLS as u16;
+        self.tally.count(&[self.recent]);
+    }
+
+    fn blocks(&self) -> u64 {
+        2 * self.tally.counts().sum::<u64>()
     }
 
     /// The squared terms of `min_span` blocks or more, grouped by how many signs they involve.
     fn groups(&self, min_span: u32) -> Vec<Squares> {
-        let mut terms: Vec<_> = self.tally.counts().map(|count| count as i64).collect();
-        let blocks = terms.iter().sum::<i64>() as f64;
+        let mut terms = vec![0; PATTERNS];
+        for (cell, count) in self.tally.counts().enumerate() {
+            terms[cell / 2] += count as i64;
+            terms[cell % PATTERNS] += count as i64;
+        }
+        let blocks = self.blocks() as f64;
         walsh_transform(&mut terms);
         let mut groups = vec![Squares::default(); WINDOW as usize + 1];
         for mask in (1 << (min_span - 1) | 1..PATTERNS).step_by(2) {
             let order = mask.count_ones() as usize;
+            // The lowest and highest orders have too few terms to stand alone.
             groups[order.clamp(3, 9)].push((terms[mask] as f64).powi(2) / blocks);
         }
-        groups.retain(|group| group.terms() > 0);
+        groups.retain(|group| group.terms > 0);
         groups
     }
 }
@@ -95,8 +117,8 @@ impl LongRange {
     /// Counts the near levels, and leaves the far ones to [`settle`](Self::settle).
     #[inline(always)]
     pub(super) fn record(&mut self, grains: &[Grain]) {
-        let mut buffers = [[0_u16; PASS_GRAINS * GRAIN_BLOCKS]; 3];
-        let [mut keys, mut joined, cells] = buffers.each_mut();
+        let mut buffers = [[0_u16; PASS_GRAINS * GRAIN_BLOCKS]; 4];
+        let [mut keys, mut joined, pairs, cells] = buffers.each_mut();
         for pass in grains.chunks(PASS_GRAINS) {
             let mut blocks = pass.len() * GRAIN_BLOCKS;
             for (key, &bytes) in keys.iter_mut().zip(pass.as_flattened().as_chunks().0) {
@@ -105,13 +127,15 @@ impl LongRange {
             }
             for (index, level) in self.levels[..NEAR_LEVELS].iter_mut().enumerate() {
                 let bits = (FIRST_BITS << index) as u16;
-                let signs = keys[..blocks].iter().map(|&key| key > bits);
-                level.record(signs, &mut cells[..blocks]);
-                for (key, [left, right]) in joined.iter_mut().zip(keys[..blocks].as_chunks().0) {
+                let halves = keys[..blocks].as_chunks::<2>().0;
+                blocks /= 2;
+                let outputs = joined.iter_mut().zip(&mut pairs[HISTORY..]);
+                for ((key, pair), &[left, right]) in outputs.zip(halves) {
+                    *pair = 2 * u16::from(left > bits) + u16::from(right > bits);
                     *key = left + (right & !1);
                 }
+                level.record(&mut pairs[..HISTORY + blocks], cells);
                 std::mem::swap(&mut keys, &mut joined);
-                blocks /= 2;
             }
             self.unsettled.extend(&keys[..blocks]);
         }
@@ -126,12 +150,13 @@ impl LongRange {
                     self.levels.push(Level::new());
                     self.waiting.push(None);
                 }
-                let sign = key > FIRST_BITS << (NEAR_LEVELS + far);
-                self.levels[NEAR_LEVELS + far].record([sign].into_iter(), &mut [0]);
                 let Some(left) = self.waiting[far].take() else {
                     self.waiting[far] = Some(key);
                     break;
                 };
+                let bits = FIRST_BITS << (NEAR_LEVELS + far);
+                let pair = 2 * u16::from(left > bits) + u16::from(key > bits);
+                self.levels[NEAR_LEVELS + far].record_one(pair);
                 key = left + (key & !1);
             }
         }
@@ -146,7 +171,7 @@ impl LongRange {
     /// Adds the stretch that follows this one, and which was never settled.
     pub(super) fn append(&mut self, next: Self) {
         for (level, next) in self.levels.iter_mut().zip(next.levels) {
-            level.window = next.window;
+            level.recent = next.recent;
             level.tally.add(&next.tally);
         }
         self.unsettled.extend(next.unsettled);
@@ -154,7 +179,7 @@ impl LongRange {
 
     /// The squared terms, grouped by level and by order. Empty if data are too few.
     pub(super) fn groups(&self) -> Vec<Squares> {
-        let has_data = |level: &&Level| level.tally.counts().sum::<u64>() >= MIN_BLOCKS;
+        let has_data = |level: &&Level| level.blocks() >= MIN_BLOCKS;
         let levels = self.levels.iter().take_while(has_data).enumerate();
         levels
             .flat_map(|(index, level)| level.groups(if index == 0 { 1 } else { MIN_SPAN }))
@@ -163,8 +188,8 @@ impl LongRange {
 
     pub(super) fn save(&self, out: &mut Writer) {
         for level in &self.levels {
-            out.number(level.window.into());
-            level.tally.save(PATTERNS, out);
+            out.number(level.recent.into());
+            level.tally.save(CELLS, out);
         }
         self.waiting
             .iter()
@@ -176,9 +201,9 @@ impl LongRange {
         let grains = bytes / GRAIN_BYTES as u64;
         let far_levels = (u64::BITS - grains.leading_zeros()) as usize;
         let levels = (0..NEAR_LEVELS + far_levels).map(|index| {
-            let window = input.at_most(PATTERNS as u64 - 1)? as u16;
-            let tally = Tally::load(PATTERNS, (grains * GRAIN_BLOCKS as u64) >> index, input)?;
-            Ok(Level { window, tally })
+            let recent = input.at_most(CELLS as u64 - 1)? as u16;
+            let tally = Tally::load(CELLS, (grains * GRAIN_BLOCKS as u64 / 2) >> index, input)?;
+            Ok(Level { recent, tally })
         });
         let levels = levels.collect::<Result<_, _>>()?;
         let waiting = (0..far_levels).map(|far| {

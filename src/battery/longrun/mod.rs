@@ -10,6 +10,8 @@ mod fold;
 mod gaps;
 mod long_range;
 mod lowest_bits;
+#[cfg(test)]
+mod oracle;
 mod parallel;
 mod short_range;
 mod tails;

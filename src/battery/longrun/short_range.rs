@@ -134,3 +134,20 @@ fn to_orthonormal_basis(table: &mut [f64]) {
         stride *= 3;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn nothing_drifts_at_2_to_the_50() {
+        let mut test = ShortRange::new();
+        for cell in 0..CELLS {
+            let classes = (0..2 * PAIRS as u32).map(|place| cell / 3_usize.pow(place) % 3);
+            let ways: u128 = classes.map(|class| [93, 70, 93][class]).product();
+            test.tally.add_to(cell, (ways >> (80 - 49)) as u64);
+        }
+        let sum = Squares::pool(&test.groups()).unwrap().sum;
+        assert!(sum < 1e-3, "the expected counts give {sum}");
+    }
+}

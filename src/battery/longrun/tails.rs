@@ -54,18 +54,14 @@ impl Tails {
 /// A sum of squares of uncorrelated standard normal terms.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Squares {
-    sum: f64,
-    terms: u32,
+    pub(super) sum: f64,
+    pub(super) terms: u32,
 }
 
 impl Squares {
     pub(super) fn push(&mut self, square: f64) {
         self.sum += square;
         self.terms += 1;
-    }
-
-    pub(super) fn terms(self) -> u32 {
-        self.terms
     }
 
     pub(super) fn tails(self) -> Tails {
@@ -116,4 +112,50 @@ fn upper_gamma_fraction(a: f64, x: f64) -> f64 {
         n * (a - n) / (x - a + 2.0 * n + 1.0 + below)
     });
     1.0 / (x - a + 1.0 + below)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn assert_close(found: f64, wanted: f64) {
+        assert!((found / wanted - 1.0).abs() < 1e-8, "{found} for {wanted}");
+    }
+
+    #[test]
+    fn chi_square_is_accurate_in_both_tails() {
+        // From `scipy.stats.chi2` of SciPy 1.17.1: value, degrees, `sf`, `cdf`.
+        let cases = [
+            (0.5, 1, 4.7950012219e-01, 5.2049987781e-01),
+            (1.5, 18, 9.9999989440e-01, 1.0560226716e-07),
+            (20.0, 18, 3.3281967875e-01, 6.6718032125e-01),
+            (95.0, 18, 1.8073353408e-12, 1.0000000000),
+            (150.0, 239, 9.9999866173e-01, 1.3382675995e-06),
+            (241.0, 239, 4.5156771515e-01, 5.4843228485e-01),
+            (900.0, 239, 2.4971681889e-77, 1.0000000000),
+            (61000.0, 63247, 9.9999999992e-01, 8.1671813529e-11),
+            (63249.5, 63247, 4.9644804900e-01, 5.0355195100e-01),
+            (65000.0, 63247, 5.1473364211e-07, 9.9999948527e-01),
+            (70000.0, 63247, 1.5755581385e-75, 1.0000000000),
+        ];
+        for (value, degrees, upper, lower) in cases {
+            let tails = Tails::chi_square(value, degrees);
+            assert_close(tails.upper, upper);
+            assert_close(tails.lower, lower);
+        }
+        assert_eq!(Tails::chi_square(0.0, 18).lower, 0.0);
+        assert_eq!(Tails::chi_square(1e30, 18).upper, 0.0);
+    }
+
+    #[test]
+    fn the_most_extreme_keeps_its_side_and_pays_for_the_choice() {
+        let extreme = |results: &[Tails]| Tails::most_extreme(results.iter().copied());
+        let (high, low) = (Tails::from_upper(0.1), Tails::from_lower(1e-30));
+        assert_close(
+            extreme(&[high, Tails::from_lower(0.3)]).unwrap().upper,
+            0.18,
+        );
+        assert_close(extreme(&[high, low, high]).unwrap().lower, 3e-30);
+        assert_eq!(extreme(&[]), None);
+    }
 }

@@ -1,11 +1,12 @@
-//! A table of 64-bit counts that takes one byte of cache for each cell.
+//! A table of 64-bit counts that takes two bytes of cache for each cell.
 
 use super::checkpoint::{CheckpointError, Reader, Writer};
 
-/// `CELLS` counts. The low byte of each is kept apart, and the rest is touched once in 256 times.
+/// `CELLS` counts. The low 16 bits of each are kept apart from the rest, which seldom changes.
 #[derive(Clone)]
 pub(super) struct Tally<const CELLS: usize> {
-    low: Box<[u8; CELLS]>,
+    low: Box<[u16; CELLS]>,
+    /// Ends where only zeros would follow.
     high: Vec<u64>,
 }
 
@@ -13,19 +14,19 @@ impl<const CELLS: usize> Tally<CELLS> {
     pub(super) fn new() -> Self {
         Self {
             low: Box::new([0; CELLS]),
-            high: vec![0; CELLS],
+            high: Vec::new(),
         }
     }
 
     /// Adds one to each of `cells`.
     #[inline(always)]
     pub(super) fn count(&mut self, cells: &[u16]) {
-        let (low, high) = (&mut *self.low, &mut self.high[..]);
+        let (low, high) = (&mut *self.low, &mut self.high);
         let mut count = |cell: u16| {
             let cell = usize::from(cell) % CELLS;
             low[cell] = low[cell].wrapping_add(1);
             if low[cell] == 0 {
-                carry(high, cell);
+                carry(high, cell, 1);
             }
         };
         let (eights, rest) = cells.as_chunks::<8>();
@@ -36,13 +37,16 @@ impl<const CELLS: usize> Tally<CELLS> {
     }
 
     pub(super) fn counts(&self) -> impl Iterator<Item = u64> {
-        let parts = self.low.iter().zip(&self.high);
-        parts.map(|(&low, &high)| high << 8 | u64::from(low))
+        let parts = self
+            .low
+            .iter()
+            .zip(self.high.iter().chain(std::iter::repeat(&0)));
+        parts.map(|(&low, &high)| high << 16 | u64::from(low))
     }
 
     pub(super) fn clear(&mut self) {
         self.low.fill(0);
-        self.high.fill(0);
+        self.high.clear();
     }
 
     pub(super) fn add(&mut self, other: &Self) {
@@ -51,10 +55,12 @@ impl<const CELLS: usize> Tally<CELLS> {
         }
     }
 
-    fn add_to(&mut self, cell: usize, count: u64) {
+    pub(super) fn add_to(&mut self, cell: usize, count: u64) {
         let sum = count + u64::from(self.low[cell]);
-        self.low[cell] = sum as u8;
-        self.high[cell] += sum >> 8;
+        self.low[cell] = sum as u16;
+        if sum >> 16 > 0 {
+            carry(&mut self.high, cell, sum >> 16);
+        }
     }
 
     /// Writes the first `used` cells as differences, since neighbours have like counts.
@@ -90,7 +96,22 @@ impl<const CELLS: usize> Tally<CELLS> {
 const WRONG_TOTAL: CheckpointError = CheckpointError::Damaged("its counts do not fit its length");
 
 #[cold]
-#[inline(always)]
-fn carry(high: &mut [u64], cell: usize) {
-    high[cell] += 1;
+fn carry(high: &mut Vec<u64>, cell: usize, amount: u64) {
+    high.resize(high.len().max(cell + 1), 0);
+    high[cell] += amount;
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn counts_carry_past_16_and_32_bits() {
+        let mut tally = Tally::<4>::new();
+        tally.add_to(1, (1 << 50) - 1);
+        tally.count(&vec![2; 70_001]);
+        tally.count(&[1, 0]);
+        tally.add(&tally.clone());
+        assert_eq!(Vec::from_iter(tally.counts()), [2, 1 << 51, 140_002, 0]);
+    }
 }
