@@ -10,6 +10,7 @@ mod outcome;
 mod reader;
 mod session;
 mod stock;
+mod uniforms;
 
 use std::fmt;
 use std::str::FromStr;

@@ -1,6 +1,19 @@
-//! `svaria_SampleMean`.
+//! `svaria_SampleMean`: the means of `reps` samples of `n` uniforms, for `n` from 20 to 59.
+//!
+//! An Anderson-Darling test compares them with their exact distribution. The sums are sorted
+//! first, so that long stretches share one short polynomial for that distribution.
 
+#[cfg(test)]
+use super::super::ffi::sys;
+#[cfg(test)]
+use super::super::fit;
+use super::super::reader::{Reader, Stop};
+use super::super::uniforms::bucket_sort::BucketSort;
+use super::super::uniforms::groups::Groups;
+use super::super::uniforms::irwin_hall::SumDistribution;
+use super::super::uniforms::{anderson_darling, uniform};
 use super::{Draws, Family};
+use crate::backend::Backend;
 
 #[derive(Debug)]
 pub(crate) struct SampleMean {
@@ -14,7 +27,55 @@ impl Family for SampleMean {
         Draws::Exactly(self.reps * self.n)
     }
 
-    fn has_kernel(&self) -> bool {
-        false
+    fn run(&self, reader: &mut Reader<'_>, backend: Backend) -> Result<Vec<f64>, Stop> {
+        assert!(self.reps > 1 && self.n < 60);
+        let (n, r) = (self.n as usize, self.r);
+        let (mean, deviation) = (n as f64 / 2.0, (n as f64 / 12.0).sqrt());
+        let mut sums = BucketSort::new(self.reps, mean - 3.0 * deviation..mean + 3.0 * deviation);
+        let mut groups = Groups::default();
+        reader.for_each_block(self.reps, n, |values| {
+            backend.vectorize(
+                #[inline(always)]
+                || {
+                    sums.extend(groups.fold(
+                        values,
+                        n,
+                        move |value| uniform(value, r),
+                        |a, b| a + b,
+                    ))
+                },
+            )
+        })?;
+        let distribution = SumDistribution::new(n);
+        Ok(vec![anderson_darling::p_value(
+            &mut sums,
+            self.reps,
+            backend,
+            #[inline(always)]
+            |sorted| distribution.apply(sorted),
+        )])
+    }
+
+    #[cfg(test)]
+    unsafe fn stock(&self, generator: *mut sys::unif01_Gen) -> Vec<f64> {
+        // SAFETY: the caller holds the lock, and lends the generator.
+        unsafe {
+            fit::stock::basic(self.reps, sys::gofw_AD, |result| {
+                sys::svaria_SampleMean(generator, result, self.reps as _, self.n as _, self.r as _)
+            })
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::super::comparison::assert_equals_stock;
+    use super::*;
+
+    #[test]
+    fn equals_stock() {
+        for (reps, n, r) in [(35_000, 20, 0), (5000, 30, 10)] {
+            assert_equals_stock(&SampleMean { reps, n, r });
+        }
     }
 }

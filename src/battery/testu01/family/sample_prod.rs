@@ -1,6 +1,22 @@
-//! `svaria_SampleProd`.
+//! `svaria_SampleProd`: the products of `n` groups of `t` uniforms, for `t` up to 31.
+//!
+//! An Anderson-Darling test compares them with F(x) = x Σ (-ln x)^j / j!, over j < t. The products,
+//! logarithms and polynomials are vector code, and the sort takes linear time.
 
+#[cfg(test)]
+use super::super::ffi::sys;
+#[cfg(test)]
+use super::super::fit;
+use super::super::reader::{Reader, Stop};
+use super::super::uniforms::bucket_sort::BucketSort;
+use super::super::uniforms::groups::Groups;
+use super::super::uniforms::logarithm::ln;
+use super::super::uniforms::{anderson_darling, uniform};
 use super::{Draws, Family};
+use crate::backend::Backend;
+
+/// Products taken through the polynomial together, to hide the wait for each step.
+const LANES: usize = 32;
 
 #[derive(Debug)]
 pub(crate) struct SampleProd {
@@ -15,7 +31,83 @@ impl Family for SampleProd {
         Draws::Exactly(self.reps * self.n * u64::from(self.t))
     }
 
-    fn has_kernel(&self) -> bool {
-        false
+    fn run(&self, reader: &mut Reader<'_>, backend: Backend) -> Result<Vec<f64>, Stop> {
+        assert!(self.t < 32, "a product could be subnormal");
+        let (t, r) = (self.t as usize, self.r);
+        let mut inverse_factorials = vec![1.0];
+        for j in 1..t {
+            inverse_factorials.push(inverse_factorials[j - 1] / j as f64);
+        }
+        let mut sample = BucketSort::new(self.n, 0.0..1.0);
+        let mut groups = Groups::default();
+        let mut p_values = Vec::new();
+        for _ in 0..self.reps {
+            reader.for_each_block(self.n, t, |values| {
+                backend.vectorize(
+                    #[inline(always)]
+                    || {
+                        let products =
+                            groups.fold(values, t, move |value| uniform(value, r), |a, b| a * b);
+                        to_probabilities(products, &inverse_factorials);
+                        sample.extend(products);
+                    },
+                )
+            })?;
+            p_values.push(anderson_darling::p_value(
+                &mut sample,
+                self.n,
+                backend,
+                |_| (),
+            ));
+        }
+        Ok(vec![anderson_darling::second_level(&p_values)])
+    }
+
+    #[cfg(test)]
+    unsafe fn stock(&self, generator: *mut sys::unif01_Gen) -> Vec<f64> {
+        // SAFETY: the caller holds the lock, and lends the generator.
+        unsafe {
+            fit::stock::basic(self.reps, sys::gofw_AD, |result| {
+                sys::svaria_SampleProd(
+                    generator,
+                    result,
+                    self.reps as _,
+                    self.n as _,
+                    self.r as _,
+                    self.t as _,
+                )
+            })
+        }
+    }
+}
+
+#[inline(always)]
+fn to_probabilities(products: &mut [f64], inverse_factorials: &[f64]) {
+    for products in products.chunks_mut(LANES) {
+        let (mut logarithms, mut sums) = ([0.0; LANES], [0.0; LANES]);
+        for (logarithm, &product) in logarithms.iter_mut().zip(&*products) {
+            *logarithm = -ln(product);
+        }
+        for coefficient in inverse_factorials.iter().rev() {
+            for (sum, logarithm) in sums.iter_mut().zip(&logarithms) {
+                *sum = *sum * logarithm + coefficient;
+            }
+        }
+        for (product, sum) in products.iter_mut().zip(&sums) {
+            *product *= sum;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::super::comparison::assert_equals_stock;
+    use super::*;
+
+    #[test]
+    fn equals_stock() {
+        for (reps, n, t) in [(1, 35_000, 10), (1, 3000, 30), (4, 3000, 8), (3, 1000, 24)] {
+            assert_equals_stock(&SampleProd { reps, n, r: 0, t });
+        }
     }
 }

@@ -1,6 +1,21 @@
-//! `smarsa_Savir2`.
+//! `smarsa_Savir2`: the last of `t` integers, each uniform from 1 to the one before, from `m`.
+//!
+//! A chi-square test compares `n` of them with P[Iₜ = j] = hₜ₋₁(1/j, …, 1/m) / m, where hₖ is the
+//! sum of all products of k of its arguments, repeats allowed. `m` is at most 2^21, so that the
+//! library's products are exact and integers give the same.
+//!
+//! Each step waits for a multiplication, so several descents go side by side.
 
+#[cfg(test)]
+use super::super::ffi::sys;
+use super::super::fit;
+use super::super::reader::{Reader, Stop};
 use super::{Draws, Family};
+use crate::backend::Backend;
+
+/// The library leaves less likely outcomes out of the last class's expectation.
+const NEGLIGIBLE: f64 = 1e-15;
+const SIDE_BY_SIDE: usize = 4;
 
 #[derive(Debug)]
 pub(crate) struct Savir2 {
@@ -16,7 +31,123 @@ impl Family for Savir2 {
         Draws::Exactly(self.reps * self.n * u64::from(self.t))
     }
 
-    fn has_kernel(&self) -> bool {
-        false
+    fn run(&self, reader: &mut Reader<'_>, backend: Backend) -> Result<Vec<f64>, Stop> {
+        assert!(self.m <= 1 << 21);
+        let (t, expected) = (self.t as usize, self.expected());
+        let last = expected.len() - 1;
+        let p_value = fit::Classes::merged(expected).p_value(self.reps, || {
+            let mut counts = vec![0; last + 1];
+            reader.for_each_block(self.n, t, |values| {
+                backend.vectorize(
+                    #[inline(always)]
+                    || {
+                        let mut count = |end: u64| counts[last.min(end as usize - 1)] += 1;
+                        let batches = values.chunks_exact(SIDE_BY_SIDE * t);
+                        for single in batches.remainder().chunks_exact(t) {
+                            count(self.descend::<1>(single)[0]);
+                        }
+                        for batch in batches {
+                            self.descend::<SIDE_BY_SIDE>(batch)
+                                .into_iter()
+                                .for_each(&mut count);
+                        }
+                    },
+                )
+            })?;
+            Ok(counts)
+        })?;
+        Ok(vec![p_value])
+    }
+
+    #[cfg(test)]
+    unsafe fn stock(&self, generator: *mut sys::unif01_Gen) -> Vec<f64> {
+        // SAFETY: the caller holds the lock, and lends the generator.
+        unsafe {
+            fit::stock::chi_square(self.reps, |result| {
+                sys::smarsa_Savir2(
+                    generator,
+                    result,
+                    self.reps as _,
+                    self.n as _,
+                    self.r as _,
+                    self.m as _,
+                    self.t as _,
+                )
+            })
+        }
+    }
+}
+
+impl Savir2 {
+    /// For the outcomes 1, 2, 3, ….
+    fn expected(&self) -> Vec<f64> {
+        let m = f64::from(self.m);
+        let mut h = vec![0.0; self.t as usize - 1];
+        let mut expected = Vec::new();
+        for j in (1..=self.m).rev() {
+            let inverse = 1.0 / f64::from(j);
+            let mut lower = 1.0;
+            for sum in &mut h {
+                *sum += lower * inverse;
+                lower = *sum;
+            }
+            if lower > NEGLIGIBLE * m {
+                expected.push(self.n as f64 * lower / m);
+            }
+        }
+        expected.reverse();
+        expected
+    }
+
+    /// Where each of `N` descents ends.
+    #[inline(always)]
+    fn descend<const N: usize>(&self, values: &[u32]) -> [u64; N] {
+        let t = self.t as usize;
+        let rows: [_; N] = std::array::from_fn(|i| &values[i * t..][..t]);
+        let mut bounds = [u64::from(self.m); N];
+        for step in 0..t {
+            for (bound, row) in bounds.iter_mut().zip(rows) {
+                *bound = 1 + ((*bound * u64::from(row[step] << self.r)) >> 32);
+            }
+        }
+        bounds
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::super::comparison::{SPECIMENS, assert_equals_stock, assert_equals_stock_on};
+    use super::*;
+
+    #[test]
+    fn equals_stock() {
+        assert_equals_stock(&Savir2 {
+            reps: 1,
+            n: 20_001,
+            r: 0,
+            m: 1 << 12,
+            t: 12,
+        });
+        assert_equals_stock(&Savir2 {
+            reps: 3,
+            n: 5000,
+            r: 10,
+            m: 1 << 14,
+            t: 15,
+        });
+    }
+
+    #[test]
+    fn equals_stock_with_the_range_of_the_batteries() {
+        assert_equals_stock_on(
+            &Savir2 {
+                reps: 1,
+                n: 200_000,
+                r: 10,
+                m: 1 << 20,
+                t: 30,
+            },
+            &SPECIMENS[..1],
+        );
     }
 }

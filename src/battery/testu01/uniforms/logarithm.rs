@@ -1,0 +1,42 @@
+//! A natural logarithm without branches or tables, so that loops over it become vector code.
+
+use std::f64::consts::{FRAC_1_SQRT_2, LN_2};
+
+/// ln `x` within about two units in the last place, for a positive normal `x`; finite at 0.
+///
+/// With x = 2^e m and m in [√½, √2), ln m = 2 (s + s³/3 + s⁵/5 + …) for s = (m - 1)/(m + 1).
+#[inline(always)]
+pub(crate) fn ln(x: f64) -> f64 {
+    const TWO_TO_52: f64 = (1u64 << 52) as f64;
+    let shifted = x.to_bits() + (1f64.to_bits() - FRAC_1_SQRT_2.to_bits());
+    let e = f64::from_bits(TWO_TO_52.to_bits() | shifted >> 52) - (TWO_TO_52 + 1023.0);
+    let m = f64::from_bits(shifted % (1 << 52) + FRAC_1_SQRT_2.to_bits());
+    let s = (m - 1.0) / (m + 1.0);
+    let s2 = s * s;
+    let s4 = s2 * s2;
+    // Two short chains of dependent steps run sooner than one long one.
+    let odd =
+        2.0 / 3.0 + s4 * (2.0 / 7.0 + s4 * (2.0 / 11.0 + s4 * (2.0 / 15.0 + s4 * (2.0 / 19.0))));
+    let even = 2.0 / 5.0 + s4 * (2.0 / 9.0 + s4 * (2.0 / 13.0 + s4 * (2.0 / 17.0)));
+    e * LN_2 + (s + s + s * (s2 * odd + s4 * even))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A bias of 1e-16 would move the Anderson-Darling statistic of 10^7 values by 2e-9.
+    #[test]
+    fn it_is_accurate_and_unbiased() {
+        let count = 100_003;
+        let mut total_error = 0.0;
+        for x in (1..=count).map(|i| f64::from(i) / f64::from(count)) {
+            for x in [x, x.powi(50)] {
+                assert!((ln(x) - x.ln()).abs() <= 5e-16 * x.ln().abs(), "{x}");
+            }
+            total_error += ln(x) - x.ln();
+        }
+        assert!(total_error.abs() / f64::from(count) < 5e-17);
+        assert!(ln(0.0).is_finite());
+    }
+}
