@@ -106,8 +106,9 @@ impl Filter {
                 inner,
                 map: u32::swap_bytes,
             }),
-            Kind::Low => Box::new(Half::<0>(inner)),
-            Kind::High => Box::new(Half::<1>(inner)),
+            Kind::Low => Paired::boxed(backend, inner, |[low, _]| low),
+            Kind::High => Paired::boxed(backend, inner, |[_, high]| high),
+            Kind::Top(16) => Paired::boxed(backend, inner, |[x, y]| x & 0xffff_0000 | y >> 16),
             Kind::Top(bits) => Box::new(Packed {
                 inner,
                 bits,
@@ -180,27 +181,48 @@ impl<F: Fn(u32) -> u32> Stream for Mapped<F> {
     }
 }
 
-/// Member `INDEX` of each pair of values.
-struct Half<const INDEX: usize>(BoxedStream);
+/// One value from each two.
+struct Paired<F> {
+    backend: Backend,
+    inner: BoxedStream,
+    combine: F,
+    pairs: Vec<[u32; 2]>,
+}
 
-impl<const INDEX: usize> Stream for Half<INDEX> {
+impl<F: Fn([u32; 2]) -> u32 + Send + 'static> Paired<F> {
+    fn boxed(backend: Backend, inner: BoxedStream, combine: F) -> BoxedStream {
+        Box::new(Self {
+            backend,
+            inner,
+            combine,
+            pairs: vec![[0; 2]; BATCH],
+        })
+    }
+}
+
+impl<F: Fn([u32; 2]) -> u32> Stream for Paired<F> {
     fn fill(&mut self, out: &mut [u32]) -> Result<(), StreamError> {
-        let mut pairs = [[0; 2]; BATCH / 2];
-        out.chunks_mut(pairs.len()).try_for_each(|out| {
-            let (given, outcome) = read(&mut *self.0, pairs[..out.len()].as_flattened_mut());
-            for (value, pair) in out.iter_mut().zip(&pairs[..given / 2]) {
-                *value = pair[INDEX];
-            }
+        out.chunks_mut(BATCH).try_for_each(|out| {
+            let (given, outcome) =
+                read(&mut *self.inner, self.pairs[..out.len()].as_flattened_mut());
+            self.backend.vectorize(
+                #[inline(always)]
+                || {
+                    for (value, &pair) in out.iter_mut().zip(&self.pairs[..given / 2]) {
+                        *value = (self.combine)(pair);
+                    }
+                },
+            );
             outcome
         })
     }
 
     fn position(&self) -> u64 {
-        self.0.position() / 2
+        self.inner.position() / 2
     }
 
     fn skip(&mut self, count: u64) -> Result<(), StreamError> {
-        self.0.skip(count.saturating_mul(2))
+        self.inner.skip(count.saturating_mul(2))
     }
 }
 
@@ -222,16 +244,19 @@ impl Stream for Packed {
             let missing_bits = (out.len() - filled).min(BATCH) * 32 - self.held_bits as usize;
             let wanted = missing_bits.div_ceil(self.bits as usize).min(BATCH);
             let (given, outcome) = read(&mut *self.inner, &mut batch[..wanted]);
+            let (bits, mut held, mut held_bits) = (self.bits, self.held, self.held_bits);
+            let filled_before = filled;
             for value in &batch[..given] {
-                self.held = self.held << self.bits | u64::from(value >> (32 - self.bits));
-                self.held_bits += self.bits;
-                if self.held_bits >= 32 {
-                    self.held_bits -= 32;
-                    out[filled] = (self.held >> self.held_bits) as u32;
+                held = held << bits | u64::from(value >> (32 - bits));
+                held_bits += bits;
+                if held_bits >= 32 {
+                    held_bits -= 32;
+                    out[filled] = (held >> held_bits) as u32;
                     filled += 1;
-                    self.position += 1;
                 }
             }
+            (self.held, self.held_bits) = (held, held_bits);
+            self.position += (filled - filled_before) as u64;
             outcome?;
         }
         Ok(())

@@ -34,9 +34,9 @@ pub use syntax::{ParseError, catalog};
 
 use crate::backend::Backend;
 use crate::word::Word;
-use lcg::Lcg;
+use lcg::{Lcg, LcgStream};
 use seeding::{InstanceSeed, InstanceSeeds};
-use shuffle::Shuffle;
+use shuffle::{FusedShuffle, Shuffle};
 use yardstick::Yardstick;
 
 type BoxedStream = Box<dyn Stream + Send>;
@@ -176,6 +176,15 @@ impl Generator {
                 filter.apply(backend, inner.start(backend, seeds)?)
             }
             Definition::Shuffle(word, components) => {
+                let mut after_lcgs = seeds.clone();
+                let lcgs = components
+                    .iter()
+                    .map(|inner| inner.as_lcg(after_lcgs.next_seed()));
+                let lcgs: Option<Vec<_>> = lcgs.collect();
+                if let Some(fused) = lcgs.and_then(|lcgs| FusedShuffle::new(backend, word, &lcgs)) {
+                    *seeds = after_lcgs;
+                    return Ok(Box::new(fused));
+                }
                 let streams = components.iter().map(|inner| inner.start(backend, seeds));
                 Box::new(Shuffle::new(
                     backend,
@@ -184,6 +193,14 @@ impl Generator {
                 ))
             }
         })
+    }
+
+    /// The recurrence and its first state, if this is a plain LCG that can start from `seed`.
+    fn as_lcg(&self, seed: InstanceSeed) -> Option<(Lcg, u64)> {
+        match self.0 {
+            Definition::Source(Source::Lcg(lcg)) => Some((lcg, lcg.first_state(seed).ok()?)),
+            _ => None,
+        }
     }
 
     /// The generators directly inside this one.
@@ -228,7 +245,7 @@ impl Source {
 
     fn start(&self, backend: Backend, seed: InstanceSeed) -> Result<BoxedStream, StreamError> {
         Ok(match self {
-            Self::Lcg(lcg) => Box::new(lcg.stream(backend, lcg.first_state(seed)?)),
+            Self::Lcg(lcg) => Box::new(LcgStream::new(backend, *lcg, lcg.first_state(seed)?)),
             Self::Yardstick(yardstick) => yardstick.start(seed.value()),
         })
     }

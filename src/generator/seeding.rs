@@ -44,6 +44,7 @@ impl Seeding {
 }
 
 /// The seeds of the instances, from left to right.
+#[derive(Clone)]
 pub(super) struct InstanceSeeds {
     seeding: Seeding,
     draws: SplitMix64,

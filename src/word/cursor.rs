@@ -3,13 +3,14 @@
 use std::ops::Range;
 
 use super::grammar::{Grammar, Symbol};
-use super::{POSITION_LIMIT, Word, WordError};
+use super::polynomial::{PolynomialWalk, add_multiple};
+use super::{Outline, POSITION_LIMIT, Word, WordError};
 
 /// A position in a word. It holds O(log n) bytes beside its precomputed blocks.
 #[derive(Clone, Debug)]
 pub struct Cursor {
     grammar: Grammar,
-    root: Symbol,
+    outline: Outline,
     block_size: u64,
     /// The letters of the symbols that fit in a block, each written out on first use.
     blocks: Vec<u8>,
@@ -24,14 +25,14 @@ pub struct Cursor {
 impl Cursor {
     pub(super) fn new(word: &Word, block_size: usize) -> Self {
         let (mut grammar, letters) = Grammar::new(word.alphabet_size());
-        let root = word.derive(&mut grammar, letters);
+        let outline = word.derive(&mut grammar, letters);
         Self {
             block_starts: vec![None; grammar.symbol_count()],
             grammar,
-            root,
+            outline,
             block_size: block_size as u64,
             blocks: Vec::new(),
-            path: vec![(root, 0)],
+            path: Vec::new(),
             unread: 0..0,
             position: 0,
         }
@@ -53,7 +54,11 @@ impl Cursor {
                 self.next_block();
             }
             let (now, later) = letters.split_at_mut(self.unread.len().min(letters.len()));
-            now.copy_from_slice(&self.blocks[self.unread.start..][..now.len()]);
+            match now {
+                // A call to copy one byte would take longer than finding it did.
+                [only] => *only = self.blocks[self.unread.start],
+                _ => now.copy_from_slice(&self.blocks[self.unread.start..][..now.len()]),
+            }
             self.unread.start += now.len();
             letters = later;
         }
@@ -63,11 +68,32 @@ impl Cursor {
     /// Moves to `position`, and gives the Parikh vector of the prefix before it: how often each
     /// letter occurs there.
     pub fn seek(&mut self, position: u64) -> Result<Vec<u64>, WordError> {
+        let mut parikh = self.seek_block(position)?;
+        let offset = (position - self.position) as usize;
+        for &letter in &self.blocks[self.unread.clone()][..offset] {
+            parikh[usize::from(letter)] += 1;
+        }
+        self.unread.start += offset;
+        self.position = position;
+        Ok(parikh)
+    }
+
+    /// As [`seek`](Self::seek), to the start of the block that holds `position`.
+    pub(crate) fn seek_block(&mut self, position: u64) -> Result<Vec<u64>, WordError> {
         if position >= POSITION_LIMIT {
             return Err(WordError::TooFar);
         }
-        let mut parikh = vec![0; self.grammar.parikh(self.root).len()];
-        let (mut symbol, mut offset) = (self.root, position);
+        let mut parikh = vec![0; self.grammar.alphabet_size()];
+        if let Outline::Piecewise(walk, symbols) = &mut self.outline {
+            let widths: Vec<_> = symbols
+                .iter()
+                .map(|&symbol| self.grammar.length(symbol))
+                .collect();
+            for (times, &symbol) in walk.seek(position, &widths).into_iter().zip(&*symbols) {
+                add_multiple(&mut parikh, times, self.grammar.parikh(symbol));
+            }
+        }
+        let (mut symbol, mut offset) = (self.next_root(), position - parikh.iter().sum::<u64>());
         self.path.clear();
         while self.grammar.length(symbol) > self.block_size {
             let mut index = 0;
@@ -76,35 +102,61 @@ impl Cursor {
                     break;
                 }
                 offset -= self.grammar.length(part);
-                for (total, count) in parikh.iter_mut().zip(self.grammar.parikh(part)) {
-                    *total += count;
-                }
+                add_multiple(&mut parikh, 1, self.grammar.parikh(part));
                 index += 1;
             }
             symbol = self.enter(symbol, index);
         }
-        let block = self.block(symbol);
-        self.unread = block.start + offset as usize..block.end;
-        for &letter in &self.blocks[block.start..self.unread.start] {
-            parikh[usize::from(letter)] += 1;
-        }
-        self.position = position;
+        self.unread = self.block(symbol);
+        self.position = position - offset;
         Ok(parikh)
+    }
+
+    /// Reads the block that starts here, below position 2^63. Equal numbers mean equal blocks.
+    #[inline]
+    pub(crate) fn take_block(&mut self) -> (usize, &[u8]) {
+        if self.unread.is_empty() {
+            self.next_block();
+        }
+        let block = std::mem::take(&mut self.unread);
+        self.position += block.len() as u64;
+        (
+            block.start * self.block_size as usize + block.len(),
+            &self.blocks[block],
+        )
     }
 
     /// The most bytes that the path through the tree has needed so far, rounded up as allocated.
     pub fn state_bytes(&self) -> usize {
-        self.path.capacity() * size_of::<(Symbol, u32)>()
+        let walk = self.walk().map_or(0, PolynomialWalk::state_bytes);
+        walk + self.path.capacity() * size_of::<(Symbol, u32)>()
     }
 
     /// The bytes of the precomputed blocks and of the tables for seeking.
     pub fn table_bytes(&self) -> usize {
-        self.blocks.len() + size_of_val(&self.block_starts[..]) + self.grammar.bytes()
+        let walk = self.walk().map_or(0, PolynomialWalk::table_bytes);
+        walk + self.blocks.len() + size_of_val(&self.block_starts[..]) + self.grammar.bytes()
+    }
+
+    fn walk(&self) -> Option<&PolynomialWalk> {
+        match &self.outline {
+            Outline::Whole(_) => None,
+            Outline::Piecewise(walk, _) => Some(walk),
+        }
+    }
+
+    fn next_root(&mut self) -> Symbol {
+        match &mut self.outline {
+            Outline::Whole(root) => *root,
+            Outline::Piecewise(walk, symbols) => symbols[usize::from(walk.next_letter())],
+        }
     }
 
     fn next_block(&mut self) {
-        let (parent, index) = self.path.pop().expect("the root is longer than 2^63");
-        let mut symbol = self.enter(parent, index);
+        let mut symbol = match self.path.pop() {
+            Some((parent, index)) => self.enter(parent, index),
+            None => self.next_root(),
+        };
         while self.grammar.length(symbol) > self.block_size {
             symbol = self.enter(symbol, 0);
         }
@@ -112,6 +164,7 @@ impl Cursor {
     }
 
     /// Goes down to a part of `symbol`, and notes where to go on after it.
+    #[inline]
     fn enter(&mut self, symbol: Symbol, index: u32) -> Symbol {
         let parts = self.grammar.parts(symbol);
         if index as usize + 1 < parts.len() {

@@ -75,6 +75,10 @@ impl Grammar {
         self.concat([half, half].into_iter().chain(odd))
     }
 
+    pub(super) fn alphabet_size(&self) -> usize {
+        self.alphabet_size
+    }
+
     pub(super) fn symbol_count(&self) -> usize {
         self.lengths.len()
     }

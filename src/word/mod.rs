@@ -16,16 +16,23 @@ mod cursor;
 mod error;
 mod grammar;
 mod morphism;
+mod polynomial;
 mod sturmian;
 mod syntax;
+mod welldoc;
+
+#[cfg(test)]
+pub(crate) mod tests;
 
 pub use cursor::Cursor;
 pub use error::WordError;
 pub use syntax::catalog;
+pub use welldoc::{FactorCensus, WelldocError};
 
 use arnoux_rauzy::Directive;
 use grammar::{Grammar, Symbol};
 use morphism::Morphism;
+use polynomial::PolynomialWalk;
 use sturmian::Rotation;
 
 /// Every word and stream is defined at the positions below this one, 2^63.
@@ -49,6 +56,15 @@ enum Definition {
     ArnouxRauzy(Directive),
     Sturmian(Rotation),
     Image(Morphism, Box<Word>),
+}
+
+/// A word in terms of the symbols of a grammar.
+#[derive(Clone, Debug)]
+enum Outline {
+    /// One symbol has the first 2^63 letters, or more.
+    Whole(Symbol),
+    /// A symbol for each letter that the walk gives.
+    Piecewise(Box<PolynomialWalk>, Vec<Symbol>),
 }
 
 impl Word {
@@ -78,16 +94,19 @@ impl Word {
         }
     }
 
-    /// A symbol for the first 2^63 letters or more, with `letters[a]` in the place of each `a`.
-    fn derive(&self, grammar: &mut Grammar, letters: Vec<Symbol>) -> Symbol {
-        match &self.0 {
-            Definition::FixedPoint(morphism) => morphism.derive_fixed_point(grammar, letters),
+    /// The word with `letters[a]` in the place of each `a`.
+    fn derive(&self, grammar: &mut Grammar, letters: Vec<Symbol>) -> Outline {
+        Outline::Whole(match &self.0 {
+            Definition::FixedPoint(morphism) => match PolynomialWalk::new(morphism) {
+                Some(walk) => return Outline::Piecewise(Box::new(walk), letters),
+                None => morphism.derive_fixed_point(grammar, letters),
+            },
             Definition::ArnouxRauzy(directive) => directive.derive(grammar, letters),
             Definition::Sturmian(rotation) => rotation.derive(grammar, letters[0], letters[1]),
             Definition::Image(morphism, word) => {
                 let images = morphism.substitute(grammar, &letters);
-                word.derive(grammar, images)
+                return word.derive(grammar, images);
             }
-        }
+        })
     }
 }

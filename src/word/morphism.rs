@@ -32,16 +32,12 @@ impl Morphism {
             _ => return refuse("the image of 0 must start with 0"),
         };
         // A letter that is not erased within as many steps as there are letters never is.
-        let mut alive = set_of(tail);
-        let mut seen = alive | 1;
-        for _ in 0..self.domain_size() {
-            alive = self.letters_in_image(alive);
-            seen |= alive;
-        }
+        let steps = 0..self.domain_size();
+        let alive = steps.fold(set_of(tail), |letters, _| self.letters_in_image(letters));
         if alive == 0 {
             return refuse("it erases all that follows the first letter, so the word is finite");
         }
-        match seen.trailing_ones() as u8 {
+        match self.descendants(0).trailing_ones() as u8 {
             letter if usize::from(letter) < self.domain_size() => {
                 Err(WordError::UnusedLetter(letter))
             }
@@ -49,7 +45,14 @@ impl Morphism {
         }
     }
 
-    /// Sets of letters are bit masks.
+    /// The letters that occur in some φ^n(letter), with n ≥ 0, as a bit mask.
+    pub(super) fn descendants(&self, letter: u8) -> u16 {
+        let steps = 0..self.domain_size();
+        steps.fold(1 << letter, |letters, _| {
+            letters | self.letters_in_image(letters)
+        })
+    }
+
     fn letters_in_image(&self, letters: u16) -> u16 {
         let chosen = (0..self.domain_size()).filter(|letter| letters >> letter & 1 == 1);
         chosen.fold(0, |set, letter| set | set_of(&self.0[letter]))
@@ -64,7 +67,7 @@ impl Morphism {
             .collect()
     }
 
-    /// φ^n(0), for the first n that makes it long enough.
+    /// φ^n(0), for the first n that makes it long enough. The growth must be exponential.
     pub(super) fn derive_fixed_point(
         &self,
         grammar: &mut Grammar,

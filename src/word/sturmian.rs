@@ -21,7 +21,7 @@ pub(super) struct Rotation {
 
 impl Rotation {
     /// (p, q, r) such that letter n is ⌊((n + 1)p + r)/q⌋ - ⌊(np + r)/q⌋.
-    pub(super) fn as_fractions(&self) -> (u128, u128, u128) {
+    fn as_fractions(&self) -> (u128, u128, u128) {
         let (s, t) = self.intercept.unwrap_or((0, 1));
         let (s, t) = (u128::from(s), u128::from(t));
         let ((mut p0, mut q0), (mut p, mut q)) = ((1, 0), (0, 1));

@@ -4,71 +4,30 @@
 //! tuples lie on a lattice, and where m is a power of two, bit k of the state has a period of at
 //! most 2^(k+1).
 
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod kernel;
+mod stream;
+mod wrapping;
+
 use std::fmt;
 
+pub(super) use stream::LcgStream;
+pub(super) use wrapping::Wrapping;
+
+use super::ParseError;
 use super::seeding::{InstanceSeed, SeedError};
-use super::stream::{after_fill, after_skip};
-use super::{ParseError, Stream, StreamError};
-use crate::backend::Backend;
 
 /// The generators of the paper's Table 2.
+#[rustfmt::skip]
 pub(super) const LEGENDS: [(&str, Lcg); 7] = [
-    (
-        "L47-115",
-        Lcg {
-            m: (1 << 47) - 115,
-            a: 71_971_110_957_370,
-            c: 0,
-        },
-    ),
-    (
-        "L63-25",
-        Lcg {
-            m: (1 << 63) - 25,
-            a: 2_307_085_864,
-            c: 0,
-        },
-    ),
-    (
-        "L59",
-        Lcg {
-            m: 1 << 59,
-            a: 13u64.pow(13),
-            c: 0,
-        },
-    ),
-    (
-        "L63",
-        Lcg {
-            m: 1 << 63,
-            a: 5u64.pow(19),
-            c: 1,
-        },
-    ),
-    (
-        "L64_28",
-        Lcg {
-            m: 1 << 64,
-            a: 2_862_933_555_777_941_757,
-            c: 1,
-        },
-    ),
-    (
-        "L64_32",
-        Lcg {
-            m: 1 << 64,
-            a: 3_202_034_522_624_059_733,
-            c: 1,
-        },
-    ),
-    (
-        "L64_39",
-        Lcg {
-            m: 1 << 64,
-            a: 3_935_559_000_370_003_845,
-            c: 1,
-        },
-    ),
+    ("L47-115", Lcg { m: (1 << 47) - 115, a: 71_971_110_957_370, c: 0 }),
+    ("L63-25", Lcg { m: (1 << 63) - 25, a: 2_307_085_864, c: 0 }),
+    ("L59", Lcg { m: 1 << 59, a: 13u64.pow(13), c: 0 }),
+    ("L63", Lcg { m: 1 << 63, a: 5u64.pow(19), c: 1 }),
+    ("L64_28", Lcg { m: 1 << 64, a: 2_862_933_555_777_941_757, c: 1 }),
+    ("L64_32", Lcg { m: 1 << 64, a: 3_202_034_522_624_059_733, c: 1 }),
+    ("L64_39", Lcg { m: 1 << 64, a: 3_935_559_000_370_003_845, c: 1 }),
 ];
 
 /// The map x ↦ (ax + c) mod m, with a and c below m.
@@ -95,17 +54,13 @@ impl Lcg {
         })
     }
 
-    fn step(self, x: u64) -> u64 {
+    pub(super) fn step(self, x: u64) -> u64 {
         ((u128::from(self.a) * u128::from(x) + u128::from(self.c)) % self.m) as u64
     }
 
     /// How far to shift a state left for its top bit to be bit 63.
-    fn headroom(self) -> u32 {
+    pub(super) fn headroom(self) -> u32 {
         ((self.m - 1) as u64).leading_zeros()
-    }
-
-    fn output(self, x: u64) -> u32 {
-        (x << self.headroom() >> 32) as u32
     }
 
     /// The map that equals `steps` steps of this one.
@@ -144,14 +99,6 @@ impl Lcg {
             reason: "the recurrence maps that state to itself, so every value would be the same",
         })
     }
-
-    pub(super) fn stream(self, _backend: Backend, state: u64) -> LcgStream {
-        LcgStream {
-            lcg: self,
-            state,
-            position: 0,
-        }
-    }
 }
 
 fn gcd(a: u128, b: u128) -> u128 {
@@ -170,32 +117,5 @@ impl fmt::Display for Lcg {
             gap @ ..1000 if width >= 16 => write!(f, "lcg(2^{width}-{gap},{a},{c})"),
             _ => write!(f, "lcg({m},{a},{c})"),
         }
-    }
-}
-
-pub(super) struct LcgStream {
-    lcg: Lcg,
-    state: u64,
-    position: u64,
-}
-
-impl Stream for LcgStream {
-    fn fill(&mut self, out: &mut [u32]) -> Result<(), StreamError> {
-        self.position = after_fill(self.position, out)?;
-        for value in out {
-            self.state = self.lcg.step(self.state);
-            *value = self.lcg.output(self.state);
-        }
-        Ok(())
-    }
-
-    fn position(&self) -> u64 {
-        self.position
-    }
-
-    fn skip(&mut self, count: u64) -> Result<(), StreamError> {
-        self.position = after_skip(self.position, count)?;
-        self.state = self.lcg.power(count).step(self.state);
-        Ok(())
     }
 }

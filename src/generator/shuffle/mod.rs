@@ -4,7 +4,11 @@
 //! with exactly that many values, and merges the queues. So any stream can be a component, and
 //! none is read further than the word asks.
 
+mod fused;
 mod merge;
+mod table;
+
+pub(super) use fused::FusedShuffle;
 
 use super::stream::{after_fill, after_skip};
 use super::{BoxedStream, Stream, StreamError};
@@ -19,8 +23,8 @@ pub(super) struct Shuffle {
     cursor: Cursor,
     components: Vec<BoxedStream>,
     letters: Box<[u8; STRETCH]>,
-    /// The components' queues, one after another.
-    queues: Box<[u32; STRETCH + merge::OVERREAD]>,
+    /// The components' queues, one after another, and the room that merging asks for.
+    queues: Box<[u32; 2 * STRETCH + merge::OVERREAD]>,
 }
 
 impl Shuffle {

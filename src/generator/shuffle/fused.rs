@@ -1,0 +1,177 @@
+//! Shuffles of LCGs whose moduli are all powers of two, with no queues and no merging.
+//!
+//! The word is made of a few blocks. If letter i of a block is the k-th `a` in it, value i is k
+//! steps of generator `a` from its state s at the start of the block: the top of A_i s + C_i. A
+//! table of A_i and C_i for each block leaves one multiplication a value, already in order.
+
+use super::table::{self, MAX_LETTERS, ROW, Row};
+use crate::backend::Backend;
+use crate::generator::lcg::{Lcg, Wrapping};
+use crate::generator::stream::{after_fill, after_skip};
+use crate::generator::{Stream, StreamError};
+use crate::word::{Cursor, Word};
+
+/// At 20 bytes a letter, the table of a block fits the level 1 cache beside the output.
+const BLOCK_SIZE: usize = 1024;
+
+/// A word with more kinds of block than this has its tables rebuilt as they come.
+const MAX_BLOCKS: usize = 32;
+
+pub(in crate::generator) struct FusedShuffle {
+    backend: Backend,
+    cursor: Cursor,
+    /// Each generator and its seed, scaled to the modulus 2^64.
+    components: Vec<(Wrapping, u64)>,
+    blocks: Vec<Block>,
+    tables: Vec<Table>,
+    /// The states at the start of the current block.
+    states: [u64; MAX_LETTERS],
+    /// The current block, and how many of its values have been given.
+    current: usize,
+    given: usize,
+    position: u64,
+}
+
+struct Block {
+    id: usize,
+    length: usize,
+    table: usize,
+    /// What the whole block does to each state.
+    strides: Vec<Wrapping>,
+}
+
+/// It serves every block that is a prefix of `letters`: for Fibonacci or Tribonacci, all of them.
+struct Table {
+    letters: Vec<u8>,
+    rows: Vec<Row>,
+}
+
+impl FusedShuffle {
+    /// `None` unless every modulus is a power of two, and the alphabet fits a register.
+    pub(in crate::generator) fn new(
+        backend: Backend,
+        word: &Word,
+        seeded: &[(Lcg, u64)],
+    ) -> Option<Self> {
+        if seeded.len() > MAX_LETTERS {
+            return None;
+        }
+        let scaled = seeded.iter().map(|&(lcg, seed)| lcg.as_wrapping(seed));
+        let mut shuffle = Self {
+            backend,
+            components: scaled.collect::<Option<_>>()?,
+            cursor: word.cursor_with_blocks(BLOCK_SIZE).ok()?,
+            blocks: Vec::new(),
+            tables: Vec::new(),
+            states: [0; _],
+            current: 0,
+            given: 0,
+            position: 0,
+        };
+        shuffle.skip(0).ok()?;
+        Some(shuffle)
+    }
+
+    fn take_block(&mut self) {
+        let (id, letters) = self.cursor.take_block();
+        if let Some(known) = self.blocks.iter().position(|block| block.id == id) {
+            self.current = known;
+            return;
+        }
+        if self.blocks.len() == MAX_BLOCKS {
+            self.blocks.clear();
+            self.tables.clear();
+        }
+        let mut strides = vec![Wrapping::IDENTITY; self.components.len()];
+        let mut rows = vec![Row::default(); letters.len().div_ceil(ROW)];
+        for (index, &letter) in letters.iter().enumerate() {
+            let stride = &mut strides[usize::from(letter)];
+            *stride = stride.then(self.components[usize::from(letter)].0);
+            rows[index / ROW].set(index % ROW, letter, *stride);
+        }
+        let new = Table {
+            letters: letters.to_vec(),
+            rows,
+        };
+        let agrees = |old: &Table| old.letters.iter().zip(letters).all(|(a, b)| a == b);
+        let table = self
+            .tables
+            .iter()
+            .position(agrees)
+            .unwrap_or(self.tables.len());
+        match self.tables.get_mut(table) {
+            Some(old) if old.letters.len() < letters.len() => *old = new,
+            Some(_) => {}
+            None => self.tables.push(new),
+        }
+        self.current = self.blocks.len();
+        self.blocks.push(Block {
+            id,
+            length: letters.len(),
+            table,
+            strides,
+        });
+    }
+
+    /// Gives values up to the end of the current block or of `out`, and says how many.
+    fn fill_from_block(&mut self, out: &mut [u32]) -> usize {
+        let block = &self.blocks[self.current];
+        let rows = &self.tables[block.table].rows;
+        let count = (block.length - self.given).min(out.len());
+        let lead = (self.given.next_multiple_of(ROW) - self.given).min(count);
+        // The last row may run past the block, into values that the next block overwrites.
+        let whole_rows = (count - lead).div_ceil(ROW).min((out.len() - lead) / ROW);
+        let (out_rows, _) = out[lead..][..whole_rows * ROW].as_chunks_mut();
+        table::evaluate(
+            self.backend,
+            &rows[(self.given + lead) / ROW..],
+            &self.states,
+            out_rows,
+        );
+        for index in (0..lead).chain(lead + whole_rows * ROW..count) {
+            let place = self.given + index;
+            out[index] = rows[place / ROW].value(place % ROW, &self.states);
+        }
+        self.given += count;
+        count
+    }
+}
+
+impl Stream for FusedShuffle {
+    fn fill(&mut self, mut out: &mut [u32]) -> Result<(), StreamError> {
+        self.position = after_fill(self.position, out)?;
+        while !out.is_empty() {
+            let block = &self.blocks[self.current];
+            if self.given == block.length {
+                for (state, stride) in self.states.iter_mut().zip(&block.strides) {
+                    *state = stride.apply(*state);
+                }
+                self.take_block();
+                self.given = 0;
+            }
+            let count = self.fill_from_block(out);
+            out = &mut out[count..];
+        }
+        Ok(())
+    }
+
+    fn position(&self) -> u64 {
+        self.position
+    }
+
+    fn skip(&mut self, count: u64) -> Result<(), StreamError> {
+        self.position = after_skip(self.position, count)?;
+        let parikh = self
+            .cursor
+            .seek_block(self.position)
+            .map_err(|_| StreamError::TooFar)?;
+        self.given = (self.position - self.cursor.position()) as usize;
+        for ((state, (map, seed)), steps) in
+            self.states.iter_mut().zip(&self.components).zip(parikh)
+        {
+            *state = map.power(steps).apply(*seed);
+        }
+        self.take_block();
+        Ok(())
+    }
+}
