@@ -5,6 +5,11 @@ mod apt;
 #[cfg(feature = "bindgen")]
 #[path = "build/bindings.rs"]
 mod bindings;
+#[allow(dead_code)]
+#[path = "src/digest.rs"]
+mod digest;
+#[path = "build/practrand.rs"]
+mod practrand;
 #[path = "build/testu01.rs"]
 mod testu01;
 
@@ -31,5 +36,5 @@ fn build() -> Result<(), String> {
     installation.link();
     #[cfg(feature = "bindgen")]
     bindings::generate(&installation, &out_dir)?;
-    Ok(())
+    practrand::link_if_installed()
 }

@@ -1,4 +1,6 @@
 //! Statistical tests: one test on one stream gives statistics.
 
 pub mod longrun;
+pub(crate) mod milestone;
+pub(crate) mod practrand;
 pub mod testu01;

@@ -1,9 +1,15 @@
 //! Names and numbers as people write them.
 
+mod length;
 mod name;
 mod number;
+mod quote;
+mod selection;
 
+pub(crate) use length::Length;
 pub use name::UnknownName;
 pub(crate) use name::{choose, fold_name};
 pub(crate) use number::parse_integer;
 pub use number::{NumberError, parse_count};
+pub(crate) use quote::shell_word;
+pub(crate) use selection::Selection;

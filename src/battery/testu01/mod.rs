@@ -3,6 +3,7 @@
 mod catalog;
 #[cfg(test)]
 mod comparison;
+mod demand;
 mod family;
 mod ffi;
 mod fit;
@@ -11,15 +12,19 @@ mod reader;
 mod session;
 mod stock;
 mod uniforms;
+mod verdict;
 
 use std::fmt;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use family::Draws;
+pub use verdict::{Thresholds, Verdict};
 pub use outcome::{Statistic, TestResult};
 pub use session::{Session, TestError};
 
+use crate::generator::Stream;
 use crate::text::{UnknownName, choose};
 
 /// The release of the linked TestU01.
@@ -44,6 +49,12 @@ impl Battery {
         ("crush", Self::Crush),
         ("bigcrush", Self::BigCrush),
     ];
+
+    /// Runs every test in order on the fast engine. A [`Session`] gives finer control.
+    pub fn run(self, stream: &mut dyn Stream) -> Result<Vec<TestResult>, TestError> {
+        let mut session = Session::new(stream, Engine::default());
+        (1..=self.test_count()).map(|number| session.run(self, number)).collect()
+    }
 
     /// How many tests it has.
     pub fn test_count(self) -> usize {

@@ -81,7 +81,15 @@ impl TestResult {
     }
 }
 
-pub(super) fn p_values_agree(a: Option<f64>, b: Option<f64>) -> bool {
+#[cfg(test)]
+impl TestResult {
+    pub(crate) fn with_p_values(test: usize, p_values: &[f64]) -> Self {
+        let statistics = p_values.iter().map(|&p| Statistic::new("Gap", p)).collect();
+        Self { test, position: 0, values_drawn: 10, overran: false, engine: Engine::Fast, statistics, report: None }
+    }
+}
+
+pub(crate) fn p_values_agree(a: Option<f64>, b: Option<f64>) -> bool {
     match (a, b) {
         (Some(a), Some(b)) => (a - b).abs() <= 1e-6 * a.min(1.0 - a).max(b.min(1.0 - b)),
         _ => a == b,

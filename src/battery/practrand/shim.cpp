@@ -1,0 +1,93 @@
+// A C interface to the core tests of an installed PractRand library.
+// The build defines a HAS_ macro for each part of the interface that came after 0.90.
+
+#include <algorithm>
+#include <cstring>
+#include <list>
+#include <map>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "PractRand_full.h"
+#include "PractRand/RNGs/hc256.h"
+
+namespace {
+
+using PractRand::TestResult;
+using PractRand::Tests::ListOfTests;
+using PractRand::Tests::TestBlock;
+namespace Batteries = PractRand::Tests::Batteries;
+
+struct Tester {
+    PractRand::RNGs::Polymorphic::hc256 known_good{PractRand::Uint64(1)};
+    ListOfTests battery;
+    // Tests look back past the start of the blocks that they are given.
+    size_t lookback = 1;
+    std::vector<TestBlock> blocks;
+
+    explicit Tester(bool folded) : battery(folded ? folded_for_32_bits() : Batteries::get_core_tests()) {
+        for (auto *test : battery.tests) {
+            test->init(&known_good);
+#ifdef HAS_BLOCKS_TO_REPEAT
+            lookback = std::max<size_t>(lookback, test->get_blocks_to_repeat());
+#endif
+        }
+    }
+
+    ListOfTests folded_for_32_bits() {
+#ifdef HAS_APPLY_FOLDINGS
+        return Batteries::apply_standard_foldings(32, Batteries::get_core_tests);
+#else
+        return Batteries::get_standard_tests(&known_good); // Chosen by its width, 32 bits.
+#endif
+    }
+};
+
+} // namespace
+
+extern "C" {
+
+const char *wordcrush_practrand_version() noexcept {
+#ifdef HAS_VERSION
+    return PractRand::version_str;
+#else
+    return "0.90";
+#endif
+}
+
+void *wordcrush_practrand_new(bool folded) noexcept {
+    static const bool initialized = (PractRand::initialize_PractRand(), true);
+    return initialized ? new Tester(folded) : nullptr;
+}
+
+void wordcrush_practrand_test(void *handle, const unsigned char *bytes, size_t length) noexcept {
+    Tester &tester = *static_cast<Tester *>(handle);
+    auto &blocks = tester.blocks;
+    const size_t kept = std::min(tester.lookback, blocks.size()), added = length / sizeof(TestBlock);
+    blocks.erase(blocks.begin(), blocks.end() - kept);
+    blocks.resize(kept + added);
+    std::memcpy(&blocks[kept], bytes, length);
+    for (auto *test : tester.battery.tests)
+        test->test_blocks(&blocks[kept], static_cast<int>(added));
+}
+
+typedef void (*result_fn)(void *context, const char *name, double suspicion, double weight);
+
+void wordcrush_practrand_results(void *handle, result_fn report, void *context) noexcept {
+    std::vector<TestResult> results;
+    for (auto *test : static_cast<Tester *>(handle)->battery.tests)
+        test->get_results(results);
+    for (const auto &result : results)
+        report(context, result.name.c_str(), result.get_suspicion(), result.get_weight());
+}
+
+void wordcrush_practrand_delete(void *handle) noexcept {
+    Tester *tester = static_cast<Tester *>(handle);
+    for (auto *test : tester->battery.tests)
+        test->deinit();
+    Batteries::destruct_tests(tester->battery);
+    delete tester;
+}
+
+} // extern "C"

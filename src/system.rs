@@ -1,0 +1,123 @@
+//! What wordcrush asks of the operating system: clocks, limits and signals.
+
+use std::os::unix::fs::PermissionsExt;
+use std::os::unix::process::CommandExt;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::{fs, io};
+
+/// The CPU time that this process has used.
+pub(crate) fn cpu_seconds() -> f64 {
+    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    // SAFETY: `time` is a valid place for the result.
+    unsafe { libc::clock_gettime(libc::CLOCK_PROCESS_CPUTIME_ID, &mut time) };
+    time.tv_sec as f64 + time.tv_nsec as f64 * 1e-9
+}
+
+/// The most memory that this process has held, in MiB, where the system tells.
+pub(crate) fn peak_memory_mib() -> Option<u64> {
+    kib_field("/proc/self/status", "VmHWM").map(|kib| kib.div_ceil(1024))
+}
+
+/// The signal that ends a process when its time from [`limit_cpu_time`] is up.
+pub(crate) const OUT_OF_CPU_TIME: i32 = libc::SIGPROF;
+
+/// Ends this process after `seconds` more of CPU time, in place of any earlier limit.
+pub(crate) fn limit_cpu_time(seconds: f64) {
+    let time = |seconds: f64| libc::timeval { tv_sec: seconds as _, tv_usec: 0 };
+    let timer = libc::itimerval { it_interval: time(0.0), it_value: time(seconds.ceil()) };
+    // SAFETY: `timer` is valid, and the old value is not asked for.
+    unsafe { libc::setitimer(libc::ITIMER_PROF, &timer, std::ptr::null_mut()) };
+}
+
+fn field(file: &str, name: &str) -> Option<String> {
+    let text = fs::read_to_string(file).ok()?;
+    let (_, value) = text.lines().find(|line| line.starts_with(name))?.split_once(':')?;
+    Some(value.trim().to_owned())
+}
+
+fn kib_field(file: &str, name: &str) -> Option<u64> {
+    field(file, name)?.trim_end_matches(" kB").parse().ok()
+}
+
+pub(crate) fn processor_name() -> String {
+    field("/proc/cpuinfo", "model name").unwrap_or_else(|| std::env::consts::ARCH.to_owned())
+}
+
+pub(crate) fn core_count() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
+/// The memory that new work may take, in MiB: the least of what is free, a container's limit
+/// and a Slurm job's.
+pub(crate) fn available_memory_mib() -> Option<u64> {
+    let free = kib_field("/proc/meminfo", "MemAvailable").map(|kib| kib >> 10);
+    let container = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"]
+        .map(|file| Some(fs::read_to_string(file).ok()?.trim().parse::<u64>().ok()? >> 20));
+    let job = std::env::var("SLURM_MEM_PER_NODE").ok().and_then(|mib| mib.parse().ok());
+    [free, job].into_iter().chain(container).flatten().filter(|&mib| mib > 0).min()
+}
+
+pub(crate) fn is_executable(path: &Path) -> bool {
+    fs::metadata(path).is_ok_and(|file| file.is_file() && file.permissions().mode() & 0o111 != 0)
+}
+
+/// The executable called `name` on `PATH`.
+pub(crate) fn find_program(name: impl AsRef<Path>) -> Option<PathBuf> {
+    let path = std::env::var_os("PATH")?;
+    std::env::split_paths(&path).map(|dir| dir.join(&name)).find(|file| is_executable(file))
+}
+
+/// A command that starts this very program, even if its file has been rebuilt since.
+pub(crate) fn own_command() -> io::Result<Command> {
+    let running = Path::new("/proc/self/exe");
+    let mut command = Command::new(if running.exists() { running.into() } else { std::env::current_exe()? });
+    command.arg0("wordcrush");
+    Ok(command)
+}
+
+/// Gives a process started by [`own_command`] its usual name in `top`.
+pub(crate) fn restore_process_name() {
+    let _ = fs::write("/proc/self/comm", "wordcrush");
+}
+
+/// Has the kernel kill the child when the thread that starts it ends, however that ends.
+pub(crate) fn die_with_parent(command: &mut Command) {
+    let parent = std::process::id();
+    let arrange = move || {
+        #[cfg(target_os = "linux")]
+        // SAFETY: the call takes plain numbers.
+        unsafe {
+            libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL);
+        }
+        // The parent may have died before the request was made.
+        if std::os::unix::process::parent_id() == parent { Ok(()) } else { Err(io::ErrorKind::Interrupted.into()) }
+    };
+    // SAFETY: `arrange` makes two system calls and allocates nothing, as is required after a fork.
+    unsafe { command.pre_exec(arrange) };
+}
+
+/// Sends `signal` to the process group that `leader` leads, if any of it is left.
+pub(crate) fn signal_group(leader: u32, signal: i32) {
+    // SAFETY: the call takes plain numbers.
+    unsafe { libc::killpg(leader as libc::pid_t, signal) };
+}
+
+static TERMINATED: AtomicBool = AtomicBool::new(false);
+
+/// From now on SIGTERM sets the returned flag, and no longer ends the process.
+pub(crate) fn defer_termination() -> &'static AtomicBool {
+    extern "C" fn note(_signal: i32) {
+        TERMINATED.store(true, Ordering::Relaxed);
+    }
+    // SAFETY: the handler only stores to an atomic.
+    unsafe { libc::signal(libc::SIGTERM, note as *const () as libc::sighandler_t) };
+    &TERMINATED
+}
+
+/// Makes a write past the file size limit an error to report, not a fatal signal.
+pub(crate) fn survive_file_size_limit() {
+    // SAFETY: the call takes plain numbers.
+    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
+}
