@@ -9,7 +9,11 @@ const SHIM: &str = "src/battery/practrand/shim.cpp";
 const FEATURES: [(&str, &str, &str); 3] = [
     ("HAS_VERSION", "rng_basics.h", "version_str"),
     ("HAS_BLOCKS_TO_REPEAT", "tests.h", "get_blocks_to_repeat"),
-    ("HAS_APPLY_FOLDINGS", "test_batteries.h", "apply_standard_foldings"),
+    (
+        "HAS_APPLY_FOLDINGS",
+        "test_batteries.h",
+        "apply_standard_foldings",
+    ),
 ];
 
 pub fn link_if_installed() -> Result<(), String> {
@@ -20,14 +24,27 @@ pub fn link_if_installed() -> Result<(), String> {
     };
     let root = Path::new(&root);
     let find = |dirs: &[&str], file: &str| {
-        let found = dirs.iter().map(|dir| root.join(dir)).find(|dir| dir.join(file).is_file());
-        found.ok_or_else(|| format!("PRACTRAND_DIR is {}, but there is no {}/{file} under it", root.display(), dirs[0]))
+        let found = dirs
+            .iter()
+            .map(|dir| root.join(dir))
+            .find(|dir| dir.join(file).is_file());
+        found.ok_or_else(|| {
+            format!(
+                "PRACTRAND_DIR is {}, but there is no {}/{file} under it",
+                root.display(),
+                dirs[0]
+            )
+        })
     };
     let library_dir = find(&["lib", "lib64", "."], "libPractRand.a")?;
     let include_dir = find(&["include", "include/PractRand"], "PractRand_full.h")?;
 
     let mut shim = cc::Build::new();
-    shim.cpp(true).std("c++14").warnings(false).include(&include_dir).file(SHIM);
+    shim.cpp(true)
+        .std("c++14")
+        .warnings(false)
+        .include(&include_dir)
+        .file(SHIM);
     for (feature, header, name) in FEATURES {
         let text = fs::read(include_dir.join("PractRand").join(header)).unwrap_or_default();
         if String::from_utf8_lossy(&text).contains(name) {
@@ -37,7 +54,8 @@ pub fn link_if_installed() -> Result<(), String> {
     shim.compile("practrand_shim");
 
     let library = library_dir.join("libPractRand.a");
-    let hash = crate::digest::of_file(&library).map_err(|error| format!("{}: {error}", library.display()))?;
+    let hash = crate::digest::of_file(&library)
+        .map_err(|error| format!("{}: {error}", library.display()))?;
     println!("cargo::rerun-if-changed={SHIM}");
     println!("cargo::rerun-if-changed={}", library.display());
     println!("cargo::rustc-link-search=native={}", library_dir.display());

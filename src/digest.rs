@@ -6,7 +6,11 @@ use std::path::Path;
 use sha2::{Digest, Sha256};
 
 fn hex(hasher: Sha256) -> String {
-    hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+    hasher
+        .finalize()
+        .iter()
+        .map(|byte| format!("{byte:02x}"))
+        .collect()
 }
 
 pub(crate) fn of_bytes(bytes: impl AsRef<[u8]>) -> String {

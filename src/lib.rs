@@ -2,9 +2,19 @@
 
 pub mod backend;
 pub mod battery;
+mod cli;
+mod digest;
+mod experiment;
 pub mod generator;
+#[cfg(test)]
+mod properties;
+mod report;
+mod runner;
+mod store;
+mod system;
 pub mod text;
 pub mod word;
 
-#[cfg(test)]
-mod properties;
+pub use cli::run_command_line;
+
+const NAME_AND_VERSION: &str = concat!("wordcrush ", env!("CARGO_PKG_VERSION"));

@@ -9,7 +9,10 @@ use std::{fs, io};
 
 /// The CPU time that this process has used.
 pub(crate) fn cpu_seconds() -> f64 {
-    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    let mut time = libc::timespec {
+        tv_sec: 0,
+        tv_nsec: 0,
+    };
     // SAFETY: `time` is a valid place for the result.
     unsafe { libc::clock_gettime(libc::CLOCK_PROCESS_CPUTIME_ID, &mut time) };
     time.tv_sec as f64 + time.tv_nsec as f64 * 1e-9
@@ -25,15 +28,24 @@ pub(crate) const OUT_OF_CPU_TIME: i32 = libc::SIGPROF;
 
 /// Ends this process after `seconds` more of CPU time, in place of any earlier limit.
 pub(crate) fn limit_cpu_time(seconds: f64) {
-    let time = |seconds: f64| libc::timeval { tv_sec: seconds as _, tv_usec: 0 };
-    let timer = libc::itimerval { it_interval: time(0.0), it_value: time(seconds.ceil()) };
+    let time = |seconds: f64| libc::timeval {
+        tv_sec: seconds as _,
+        tv_usec: 0,
+    };
+    let timer = libc::itimerval {
+        it_interval: time(0.0),
+        it_value: time(seconds.ceil()),
+    };
     // SAFETY: `timer` is valid, and the old value is not asked for.
     unsafe { libc::setitimer(libc::ITIMER_PROF, &timer, std::ptr::null_mut()) };
 }
 
 fn field(file: &str, name: &str) -> Option<String> {
     let text = fs::read_to_string(file).ok()?;
-    let (_, value) = text.lines().find(|line| line.starts_with(name))?.split_once(':')?;
+    let (_, value) = text
+        .lines()
+        .find(|line| line.starts_with(name))?
+        .split_once(':')?;
     Some(value.trim().to_owned())
 }
 
@@ -53,10 +65,20 @@ pub(crate) fn core_count() -> usize {
 /// and a Slurm job's.
 pub(crate) fn available_memory_mib() -> Option<u64> {
     let free = kib_field("/proc/meminfo", "MemAvailable").map(|kib| kib >> 10);
-    let container = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"]
-        .map(|file| Some(fs::read_to_string(file).ok()?.trim().parse::<u64>().ok()? >> 20));
-    let job = std::env::var("SLURM_MEM_PER_NODE").ok().and_then(|mib| mib.parse().ok());
-    [free, job].into_iter().chain(container).flatten().filter(|&mib| mib > 0).min()
+    let container = [
+        "/sys/fs/cgroup/memory.max",
+        "/sys/fs/cgroup/memory/memory.limit_in_bytes",
+    ]
+    .map(|file| Some(fs::read_to_string(file).ok()?.trim().parse::<u64>().ok()? >> 20));
+    let job = std::env::var("SLURM_MEM_PER_NODE")
+        .ok()
+        .and_then(|mib| mib.parse().ok());
+    [free, job]
+        .into_iter()
+        .chain(container)
+        .flatten()
+        .filter(|&mib| mib > 0)
+        .min()
 }
 
 pub(crate) fn is_executable(path: &Path) -> bool {
@@ -66,13 +88,19 @@ pub(crate) fn is_executable(path: &Path) -> bool {
 /// The executable called `name` on `PATH`.
 pub(crate) fn find_program(name: impl AsRef<Path>) -> Option<PathBuf> {
     let path = std::env::var_os("PATH")?;
-    std::env::split_paths(&path).map(|dir| dir.join(&name)).find(|file| is_executable(file))
+    std::env::split_paths(&path)
+        .map(|dir| dir.join(&name))
+        .find(|file| is_executable(file))
 }
 
 /// A command that starts this very program, even if its file has been rebuilt since.
 pub(crate) fn own_command() -> io::Result<Command> {
     let running = Path::new("/proc/self/exe");
-    let mut command = Command::new(if running.exists() { running.into() } else { std::env::current_exe()? });
+    let mut command = Command::new(if running.exists() {
+        running.into()
+    } else {
+        std::env::current_exe()?
+    });
     command.arg0("wordcrush");
     Ok(command)
 }
@@ -92,7 +120,11 @@ pub(crate) fn die_with_parent(command: &mut Command) {
             libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL);
         }
         // The parent may have died before the request was made.
-        if std::os::unix::process::parent_id() == parent { Ok(()) } else { Err(io::ErrorKind::Interrupted.into()) }
+        if std::os::unix::process::parent_id() == parent {
+            Ok(())
+        } else {
+            Err(io::ErrorKind::Interrupted.into())
+        }
     };
     // SAFETY: `arrange` makes two system calls and allocates nothing, as is required after a fork.
     unsafe { command.pre_exec(arrange) };

@@ -56,11 +56,18 @@ impl Milestone {
             }
         };
         let statistics = run.statistics().into_iter().map(convert).collect();
-        Self { log2_bytes: run.bytes().ilog2(), statistics, unlisted: 0 }
+        Self {
+            log2_bytes: run.bytes().ilog2(),
+            statistics,
+            unlisted: 0,
+        }
     }
 
     /// The statistic with the least q among those that `keep` accepts.
-    pub(crate) fn most_extreme(&self, keep: impl Fn(&LongStatistic) -> bool) -> Option<&LongStatistic> {
+    pub(crate) fn most_extreme(
+        &self,
+        keep: impl Fn(&LongStatistic) -> bool,
+    ) -> Option<&LongStatistic> {
         let candidates = self.statistics.iter().filter(|statistic| keep(statistic));
         candidates.min_by(|a, b| a.q.unwrap_or(1.0).total_cmp(&b.q.unwrap_or(1.0)))
     }

@@ -34,7 +34,12 @@ impl Length {
 impl fmt::Display for Length {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let prefix = PREFIXES[self.log2 as usize / 10];
-        write!(f, "2^{} bytes ({} {prefix}iB)", self.log2, 1 << (self.log2 % 10))
+        write!(
+            f,
+            "2^{} bytes ({} {prefix}iB)",
+            self.log2,
+            1 << (self.log2 % 10)
+        )
     }
 }
 
@@ -50,9 +55,13 @@ impl FromStr for Length {
         } else if bytes > Self::MAX.bytes().into() {
             refuse("is over the greatest length, 2^50 bytes")
         } else if !bytes.is_power_of_two() {
-            refuse("is not a power of two, such as 2^33 or 8GiB; long streams are judged at those alone")
+            refuse(
+                "is not a power of two, such as 2^33 or 8GiB; long streams are judged at those alone",
+            )
         } else {
-            Ok(Self { log2: bytes.ilog2() })
+            Ok(Self {
+                log2: bytes.ilog2(),
+            })
         }
     }
 }
@@ -65,8 +74,14 @@ fn parse_bytes(text: &str) -> Result<u128, NumberError> {
     let number = upper.trim_end_matches(|c: char| c.is_ascii_alphabetic());
     let unit = &upper[number.len()..];
     let names = |prefix| ["", "B", "IB", "BYTES"].map(|suffix| format!("{prefix}{suffix}"));
-    let Some(power) = PREFIXES.iter().position(|prefix| names(prefix).iter().any(|name| name == unit)) else {
-        return Err(NumberError::new(text, "is not a length such as 2^33, 8GiB or 16TB"));
+    let Some(power) = PREFIXES
+        .iter()
+        .position(|prefix| names(prefix).iter().any(|name| name == unit))
+    else {
+        return Err(NumberError::new(
+            text,
+            "is not a length such as 2^33, 8GiB or 16TB",
+        ));
     };
     let factor = 1 << (10 * power);
     if power > 0 && number.contains('.') {
@@ -83,7 +98,16 @@ mod tests {
 
     #[test]
     fn sixteen_terabytes_is_the_papers_limit() {
-        for form in ["16TB", "16 TiB", "16tb", "16T", "2^44", "2^44 bytes", "2^14GB", "17_592_186_044_416"] {
+        for form in [
+            "16TB",
+            "16 TiB",
+            "16tb",
+            "16T",
+            "2^44",
+            "2^44 bytes",
+            "2^14GB",
+            "17_592_186_044_416",
+        ] {
             assert_eq!(form.parse(), Ok(Length::PAPER), "{form}");
         }
         assert_eq!(Length::PAPER.to_string(), "2^44 bytes (16 TiB)");
@@ -92,7 +116,13 @@ mod tests {
 
     #[test]
     fn errors_name_the_cause() {
-        let cases = [("44", "under the least"), ("2^51", "over the greatest"), ("1e9", "power of two"), ("8Gbit", "not a length"), ("1,5GB", "ambiguous")];
+        let cases = [
+            ("44", "under the least"),
+            ("2^51", "over the greatest"),
+            ("1e9", "power of two"),
+            ("8Gbit", "not a length"),
+            ("1,5GB", "ambiguous"),
+        ];
         for (text, cause) in cases {
             let message = text.parse::<Length>().unwrap_err().to_string();
             assert!(message.contains(cause), "{message}");

@@ -16,9 +16,17 @@ mod tests {
 
     #[test]
     fn a_shell_reads_back_the_same_text() {
-        for text in ["fib:L59,L59", "", "my données", "it's $(true) `true` \"\\\n#SBATCH *"] {
+        for text in [
+            "fib:L59,L59",
+            "",
+            "my données",
+            "it's $(true) `true` \"\\\n#SBATCH *",
+        ] {
             let script = format!("printf %s {}", shell_word(text));
-            let output = std::process::Command::new("sh").args(["-c", &script]).output().unwrap();
+            let output = std::process::Command::new("sh")
+                .args(["-c", &script])
+                .output()
+                .unwrap();
             assert_eq!(String::from_utf8(output.stdout).unwrap(), text);
         }
     }

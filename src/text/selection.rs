@@ -25,7 +25,10 @@ impl Selection {
 
     /// A number that is not from 1 to `count`, if there is one.
     pub(crate) fn outside(&self, count: usize) -> Option<u64> {
-        self.0.iter().copied().find(|number| !(1..=count as u64).contains(number))
+        self.0
+            .iter()
+            .copied()
+            .find(|number| !(1..=count as u64).contains(number))
     }
 }
 
@@ -88,12 +91,23 @@ mod tests {
         let selection: Selection = "5 - 9, 3,6".parse().unwrap();
         assert_eq!(selection.numbers(), [3, 5, 6, 7, 8, 9]);
         assert_eq!(selection.to_string(), "3,5-9");
-        assert_eq!((selection.outside(9), selection.outside(8)), (None, Some(9)));
+        assert_eq!(
+            (selection.outside(9), selection.outside(8)),
+            (None, Some(9))
+        );
     }
 
     #[test]
     fn malformed_and_huge_lists_are_refused() {
-        for text in ["", "3,", "9-5", "a", "1-2-3", "0-18446744073709551615", "1-100000,100001"] {
+        for text in [
+            "",
+            "3,",
+            "9-5",
+            "a",
+            "1-2-3",
+            "0-18446744073709551615",
+            "1-100000,100001",
+        ] {
             assert!(text.parse::<Selection>().is_err(), "{text}");
         }
     }

@@ -12,12 +12,22 @@ use crate::generator::StreamError;
 use crate::system;
 use crate::text::Length;
 
-pub(super) fn run(path: &Path, feed: Feed<'_>, target: Length, listener: &mut Listener<'_>) -> Result<(), PractRandError> {
-    let launch_error = |cause| PractRandError::Launch { path: path.into(), cause };
+pub(super) fn run(
+    path: &Path,
+    feed: Feed<'_>,
+    target: Length,
+    listener: &mut Listener<'_>,
+) -> Result<(), PractRandError> {
+    let launch_error = |cause| PractRandError::Launch {
+        path: path.into(),
+        cause,
+    };
     let (output, output_end) = std::io::pipe().map_err(launch_error)?;
     let mut child = {
         let mut command = command(path, &feed, target);
-        command.stdout(output_end.try_clone().map_err(launch_error)?).stderr(output_end);
+        command
+            .stdout(output_end.try_clone().map_err(launch_error)?)
+            .stderr(output_end);
         command.spawn().map_err(launch_error)?
     };
     let input = child.stdin.take().expect("stdin is piped");
@@ -33,14 +43,21 @@ pub(super) fn run(path: &Path, feed: Feed<'_>, target: Length, listener: &mut Li
             heard
         });
         let written = write(feed, input, target, &output_ended);
-        (written, listening.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        (
+            written,
+            listening
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        )
     });
     let status = child.wait().map_err(launch_error)?;
     let Err(cut) = heard else { return Ok(()) };
     written?;
     // PractRand exits with 0 when its input ends, so its status proves nothing.
     Err(PractRandError::StoppedShort {
-        reached: cut.last_log2.map_or("before any result".into(), |log2| format!("after 2^{log2} bytes")),
+        reached: cut.last_log2.map_or("before any result".into(), |log2| {
+            format!("after 2^{log2} bytes")
+        }),
         target,
         ending: format!("{status} and the words `{}`", cut.last_line.escape_debug()),
     })
@@ -50,11 +67,21 @@ fn command(path: &Path, feed: &Feed<'_>, target: Length) -> Command {
     let length = |log2: u32| {
         let log2 = log2 - feed.shrinkage_log2();
         let unit = (log2 / 10).min(4);
-        format!("{}{}", 1u64 << (log2 - 10 * unit), ["B", "KB", "MB", "GB", "TB"][unit as usize])
+        format!(
+            "{}{}",
+            1u64 << (log2 - 10 * unit),
+            ["B", "KB", "MB", "GB", "TB"][unit as usize]
+        )
     };
     let mut command = Command::new(path);
     // `-a` prints every statistic; `-tlmaxonly` keeps a newer test's failure from ending the run.
-    command.args(["stdin32", "-a", "-tlmaxonly", "-tlmax", &length(target.log2())]);
+    command.args([
+        "stdin32",
+        "-a",
+        "-tlmaxonly",
+        "-tlmax",
+        &length(target.log2()),
+    ]);
     if target.log2() > FIRST_LOG2 {
         command.args(["-tlmin", &length(FIRST_LOG2)]);
     }
@@ -66,7 +93,12 @@ fn command(path: &Path, feed: &Feed<'_>, target: Length) -> Command {
     command
 }
 
-fn write(mut feed: Feed<'_>, mut input: ChildStdin, target: Length, output_ended: &AtomicBool) -> Result<(), StreamError> {
+fn write(
+    mut feed: Feed<'_>,
+    mut input: ChildStdin,
+    target: Length,
+    output_ended: &AtomicBool,
+) -> Result<(), StreamError> {
     for _ in 0..target.bytes() / CHUNK_BYTES {
         // Why PractRand has stopped reading is told by its output.
         if output_ended.load(Ordering::Relaxed) || input.write_all(feed.next_chunk()?).is_err() {
@@ -83,15 +115,26 @@ struct Cut {
     last_line: String,
 }
 
-fn listen(output: impl Read, lowest_bit_only: bool, target: Length, listener: &mut Listener<'_>) -> Result<(), Cut> {
+fn listen(
+    output: impl Read,
+    lowest_bit_only: bool,
+    target: Length,
+    listener: &mut Listener<'_>,
+) -> Result<(), Cut> {
     let (mut parser, mut cut) = (Parser::default(), Cut::default());
     for line in BufReader::new(output).split(b'\n').map_while(Result::ok) {
         let line = String::from_utf8_lossy(&line);
         if !line.trim().is_empty() {
             cut.last_line = line.trim().chars().take(200).collect();
         }
-        let Some(milestone) = parser.read_line(&line) else { continue };
-        let milestone = if lowest_bit_only { as_lowest_bit(milestone) } else { milestone };
+        let Some(milestone) = parser.read_line(&line) else {
+            continue;
+        };
+        let milestone = if lowest_bit_only {
+            as_lowest_bit(milestone)
+        } else {
+            milestone
+        };
         let log2 = milestone.log2_bytes;
         if log2 > target.log2() {
             break;

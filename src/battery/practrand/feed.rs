@@ -18,7 +18,11 @@ pub(super) struct Feed<'a> {
 
 impl<'a> Feed<'a> {
     pub(super) fn new(stream: &'a mut dyn Stream, fold: Fold) -> Self {
-        Self { stream, lowest_bit_only: fold == Fold::Low1, words: vec![0; CHUNK_BYTES as usize / 4] }
+        Self {
+            stream,
+            lowest_bit_only: fold == Fold::Low1,
+            words: vec![0; CHUNK_BYTES as usize / 4],
+        }
     }
 
     /// log2 of the stream's bytes for each byte that PractRand reads.

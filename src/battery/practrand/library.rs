@@ -13,7 +13,11 @@ unsafe extern "C" {
     safe fn wordcrush_practrand_version() -> *const c_char;
     safe fn wordcrush_practrand_new(folded: bool) -> *mut c_void;
     fn wordcrush_practrand_test(handle: *mut c_void, bytes: *const u8, length: usize);
-    fn wordcrush_practrand_results(handle: *mut c_void, report: ResultCallback, context: *mut c_void);
+    fn wordcrush_practrand_results(
+        handle: *mut c_void,
+        report: ResultCallback,
+        context: *mut c_void,
+    );
     fn wordcrush_practrand_delete(handle: *mut c_void);
 }
 
@@ -23,7 +27,11 @@ const BATCH_BYTES: usize = 1 << 25;
 /// `RNG_test` prints FAIL where 2q is under this, times the result's share of all weights.
 const FAILURE_LOG10: f64 = -8.5;
 
-pub(super) fn run(mut feed: Feed<'_>, target: Length, listener: &mut Listener<'_>) -> Result<(), PractRandError> {
+pub(super) fn run(
+    mut feed: Feed<'_>,
+    target: Length,
+    listener: &mut Listener<'_>,
+) -> Result<(), PractRandError> {
     // SAFETY: the shim returns a static string that ends with a NUL.
     let version = unsafe { CStr::from_ptr(wordcrush_practrand_version()) }.to_string_lossy();
     let mut tester = Tester(wordcrush_practrand_new(!feed.lowest_bit_only));
@@ -37,7 +45,11 @@ pub(super) fn run(mut feed: Feed<'_>, target: Length, listener: &mut Listener<'_
         }
         if judged {
             let milestone = tester.milestone(bytes.ilog2() - feed.shrinkage_log2());
-            let milestone = if feed.lowest_bit_only { as_lowest_bit(milestone) } else { milestone };
+            let milestone = if feed.lowest_bit_only {
+                as_lowest_bit(milestone)
+            } else {
+                milestone
+            };
             if listener(&version, milestone).is_break() {
                 break;
             }
@@ -57,16 +69,29 @@ struct RawResult {
 
 impl Tester {
     fn test(&mut self, bytes: &[u8]) {
-        assert!(bytes.len().is_multiple_of(1024), "PractRand takes blocks of 1 KiB");
+        assert!(
+            bytes.len().is_multiple_of(1024),
+            "PractRand takes blocks of 1 KiB"
+        );
         // SAFETY: the handle is live, and the shim copies the whole blocks that it is given.
         unsafe { wordcrush_practrand_test(self.0, bytes.as_ptr(), bytes.len()) }
     }
 
     fn milestone(&mut self, log2_bytes: u32) -> Milestone {
-        unsafe extern "C" fn collect(context: *mut c_void, name: *const c_char, suspicion: f64, weight: f64) {
+        unsafe extern "C" fn collect(
+            context: *mut c_void,
+            name: *const c_char,
+            suspicion: f64,
+            weight: f64,
+        ) {
             // SAFETY: the context is the vector below, and the name ends with a NUL.
-            let (results, name) = unsafe { (&mut *context.cast::<Vec<RawResult>>(), CStr::from_ptr(name)) };
-            results.push(RawResult { name: name.to_string_lossy().into_owned(), suspicion, weight });
+            let (results, name) =
+                unsafe { (&mut *context.cast::<Vec<RawResult>>(), CStr::from_ptr(name)) };
+            results.push(RawResult {
+                name: name.to_string_lossy().into_owned(),
+                suspicion,
+                weight,
+            });
         }
         let mut results: Vec<RawResult> = Vec::new();
         // SAFETY: the handle is live, and `results` outlives the call.
@@ -79,7 +104,11 @@ impl Tester {
             let called_failure = (2.0 * q * total_weight / result.weight).log10() < FAILURE_LOG10;
             statistic(&result.name, Some((p, q)), called_failure)
         });
-        Milestone { log2_bytes, statistics: statistics.collect(), unlisted: 0 }
+        Milestone {
+            log2_bytes,
+            statistics: statistics.collect(),
+            unlisted: 0,
+        }
     }
 }
 

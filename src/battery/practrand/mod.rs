@@ -44,7 +44,11 @@ pub(crate) enum PractRandError {
     #[error("cannot run {}: {cause}", path.display())]
     Launch { path: PathBuf, cause: io::Error },
     #[error("PractRand stopped {reached}, short of {target}, with {ending}")]
-    StoppedShort { reached: String, target: Length, ending: String },
+    StoppedShort {
+        reached: String,
+        target: Length,
+        ending: String,
+    },
     #[error(transparent)]
     Stream(#[from] StreamError),
 }
@@ -52,29 +56,51 @@ pub(crate) enum PractRandError {
 impl PractRand {
     /// The executable that the user named, or else the linked library, or else one on `PATH`.
     pub(crate) fn locate(named: Option<&Path>) -> Result<Option<Self>, PractRandError> {
-        let executable = |path: PathBuf| Self::Executable(std::path::absolute(&path).unwrap_or(path));
+        let executable =
+            |path: PathBuf| Self::Executable(std::path::absolute(&path).unwrap_or(path));
         if let Some(named) = named.filter(|path| !path.as_os_str().is_empty()) {
-            let found = system::is_executable(named).then(|| named.to_owned()).or_else(|| system::find_program(named));
-            return found.map(executable).map(Some).ok_or_else(|| PractRandError::NotExecutable(named.into()));
+            let found = system::is_executable(named)
+                .then(|| named.to_owned())
+                .or_else(|| system::find_program(named));
+            return found
+                .map(executable)
+                .map(Some)
+                .ok_or_else(|| PractRandError::NotExecutable(named.into()));
         }
         #[cfg(practrand_library)]
         let linked = Some(Self::Library);
         #[cfg(not(practrand_library))]
         let linked = None;
-        Ok(linked.or_else(|| EXECUTABLE_NAMES.into_iter().find_map(system::find_program).map(executable)))
+        Ok(linked.or_else(|| {
+            EXECUTABLE_NAMES
+                .into_iter()
+                .find_map(system::find_program)
+                .map(executable)
+        }))
     }
 
     /// The SHA-256 of the binary.
     pub(crate) fn hash(&self) -> Result<String, PractRandError> {
         match self {
-            Self::Executable(path) => digest::of_file(path).map_err(|cause| PractRandError::Launch { path: path.clone(), cause }),
+            Self::Executable(path) => {
+                digest::of_file(path).map_err(|cause| PractRandError::Launch {
+                    path: path.clone(),
+                    cause,
+                })
+            }
             #[cfg(practrand_library)]
             Self::Library => Ok(env!("WORDCRUSH_PRACTRAND_SHA256").to_owned()),
         }
     }
 
     /// Tests `stream` until `listener` has had enough or the milestone at `target` has been given.
-    pub(crate) fn run(&self, stream: &mut dyn Stream, fold: Fold, target: Length, listener: &mut Listener<'_>) -> Result<(), PractRandError> {
+    pub(crate) fn run(
+        &self,
+        stream: &mut dyn Stream,
+        fold: Fold,
+        target: Length,
+        listener: &mut Listener<'_>,
+    ) -> Result<(), PractRandError> {
         let feed = feed::Feed::new(stream, fold);
         match self {
             Self::Executable(path) => executable::run(path, feed, target, listener),
@@ -96,7 +122,9 @@ impl std::fmt::Display for PractRand {
 
 /// A statistic from PractRand's name for it, such as `[Low1/32]Gap-16:A`.
 fn statistic(full_name: &str, p_and_q: Option<(f64, f64)>, called_failure: bool) -> LongStatistic {
-    let folded = full_name.strip_prefix('[').and_then(|rest| rest.split_once(']'));
+    let folded = full_name
+        .strip_prefix('[')
+        .and_then(|rest| rest.split_once(']'));
     let (fold, name) = folded.unwrap_or(("all", full_name));
     let p_and_q = p_and_q.filter(|(p, _)| (0.0..=1.0).contains(p));
     LongStatistic {
@@ -104,7 +132,9 @@ fn statistic(full_name: &str, p_and_q: Option<(f64, f64)>, called_failure: bool)
         name: name.to_owned(),
         p: p_and_q.map(|(p, _)| p),
         q: p_and_q.map(|(_, q)| q),
-        newer: !["BCFN(", "DC6-", "Gap-16"].iter().any(|test| name.starts_with(test)),
+        newer: !["BCFN(", "DC6-", "Gap-16"]
+            .iter()
+            .any(|test| name.starts_with(test)),
         called_failure,
     }
 }

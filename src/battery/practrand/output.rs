@@ -23,15 +23,26 @@ impl Parser {
         if let Some((_, rest)) = line.split_once("PractRand version ") {
             self.version = rest.split([',', ' ']).next().map(str::to_owned);
         } else if line.starts_with("length=") {
-            let log2 = number_between(line, "(2^", " bytes").and_then(|log2| u32::try_from(log2).ok());
-            let started = |log2_bytes| Milestone { log2_bytes, statistics: Vec::new(), unlisted: 0 };
+            let log2 =
+                number_between(line, "(2^", " bytes").and_then(|log2| u32::try_from(log2).ok());
+            let started = |log2_bytes| Milestone {
+                log2_bytes,
+                statistics: Vec::new(),
+                unlisted: 0,
+            };
             self.open = log2.filter(|&log2| log2 < 58).map(started);
-        } else if let Some(count) = ["...and ", "no anomalies in "].into_iter().find_map(|start| number_between(line, start, " test")) {
+        } else if let Some(count) = ["...and ", "no anomalies in "]
+            .into_iter()
+            .find_map(|start| number_between(line, start, " test"))
+        {
             let mut milestone = self.open.take()?;
             milestone.unlisted = milestone.unlisted.saturating_add(count);
             return Some(milestone);
         } else if line.is_empty() {
-            return self.open.take().filter(|milestone| !milestone.statistics.is_empty());
+            return self
+                .open
+                .take()
+                .filter(|milestone| !milestone.statistics.is_empty());
         } else if let Some(milestone) = &mut self.open {
             read_result(line, milestone);
         }
@@ -45,7 +56,10 @@ fn number_between(line: &str, start: &str, end: &str) -> Option<u64> {
 
 /// A line such as `[Low8/32]Gap-16:A   R=  -5.2  p =1-5.4e-5   mildly suspicious`.
 fn read_result(line: &str, milestone: &mut Milestone) {
-    let Some(raw_at) = ["R=", "R>", "R<"].into_iter().find_map(|mark| line.rfind(mark)) else {
+    let Some(raw_at) = ["R=", "R>", "R<"]
+        .into_iter()
+        .find_map(|mark| line.rfind(mark))
+    else {
         return;
     };
     let (name, rest) = line.split_at(raw_at);
@@ -57,14 +71,21 @@ fn read_result(line: &str, milestone: &mut Milestone) {
             return;
         }
     };
-    milestone.statistics.push(statistic(name.trim(), p_and_q, rest.contains("FAIL")));
+    milestone
+        .statistics
+        .push(statistic(name.trim(), p_and_q, rest.contains("FAIL")));
 }
 
 /// p and min(p, 1 - p), from `0.585`, `3.0e-6` or `1-5.4e-5`.
 fn read_p_value(text: &str) -> Option<(f64, f64)> {
-    let (written, from_one) = text.strip_prefix("1-").map_or((text, false), |tail| (tail, true));
+    let (written, from_one) = text
+        .strip_prefix("1-")
+        .map_or((text, false), |tail| (tail, true));
     let number: f64 = written.parse().ok()?;
-    Some((if from_one { 1.0 - number } else { number }, number.min(1.0 - number)))
+    Some((
+        if from_one { 1.0 - number } else { number },
+        number.min(1.0 - number),
+    ))
 }
 
 #[cfg(test)]
@@ -75,17 +96,32 @@ mod tests {
 
     fn parse(text: &str) -> (String, Vec<Milestone>) {
         let mut parser = Parser::default();
-        let milestones = text.lines().filter_map(|line| parser.read_line(line)).collect();
+        let milestones = text
+            .lines()
+            .filter_map(|line| parser.read_line(line))
+            .collect();
         (parser.version().to_owned(), milestones)
     }
 
     fn recording(name: &str) -> String {
-        let path = format!("{}/tests/data/practrand/{name}.txt", env!("CARGO_MANIFEST_DIR"));
+        let path = format!(
+            "{}/tests/data/practrand/{name}.txt",
+            env!("CARGO_MANIFEST_DIR")
+        );
         std::fs::read_to_string(path).unwrap()
     }
 
-    fn first(milestones: &[Milestone], keep: fn(&crate::battery::milestone::LongStatistic) -> bool) -> Option<String> {
-        milestones.iter().find_map(|at| Some(format!("{} {}", at.log2_bytes, at.most_extreme(keep)?.label())))
+    fn first(
+        milestones: &[Milestone],
+        keep: fn(&crate::battery::milestone::LongStatistic) -> bool,
+    ) -> Option<String> {
+        milestones.iter().find_map(|at| {
+            Some(format!(
+                "{} {}",
+                at.log2_bytes,
+                at.most_extreme(keep)?.label()
+            ))
+        })
     }
 
     #[test]
@@ -101,8 +137,16 @@ mod tests {
         for (name, version, rejection, failure) in cases {
             let (found, milestones) = parse(&recording(name));
             assert_eq!(found, version);
-            assert_eq!(first(&milestones, |s| s.rejects(1e-5)).as_deref(), rejection, "{name}");
-            assert_eq!(first(&milestones, |s| s.called_failure).as_deref(), failure, "{name}");
+            assert_eq!(
+                first(&milestones, |s| s.rejects(1e-5)).as_deref(),
+                rejection,
+                "{name}"
+            );
+            assert_eq!(
+                first(&milestones, |s| s.called_failure).as_deref(),
+                failure,
+                "{name}"
+            );
         }
     }
 
@@ -110,8 +154,14 @@ mod tests {
     fn every_printed_result_has_a_p_value() {
         for name in ["0.94_L59_all_results", "0.96_all_zeros"] {
             let text = recording(name);
-            let parsed = parse(&text).1.into_iter().flat_map(|at| at.statistics).filter(|s| s.q.is_some());
-            let printed = text.lines().filter(|line| line.contains(" R=") || line.contains(" R>"));
+            let parsed = parse(&text)
+                .1
+                .into_iter()
+                .flat_map(|at| at.statistics)
+                .filter(|s| s.q.is_some());
+            let printed = text
+                .lines()
+                .filter(|line| line.contains(" R=") || line.contains(" R>"));
             assert_eq!(parsed.count(), printed.count(), "{name}");
         }
     }

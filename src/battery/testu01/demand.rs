@@ -15,7 +15,8 @@ type Cost = (f64, f64, u64);
 static COST_OF_TEST: LazyLock<HashMap<(Battery, usize), Cost>> = LazyLock::new(|| {
     let rows = csv::Reader::from_reader(COSTS.as_bytes()).into_deserialize();
     let rows = rows.map(|row| row.expect("costs.csv is well formed"));
-    rows.map(|(battery, test, stock, fast, mib)| ((battery, test), (stock, fast, mib))).collect()
+    rows.map(|(battery, test, stock, fast, mib)| ((battery, test), (stock, fast, mib)))
+        .collect()
 });
 
 #[derive(Clone, Copy, Debug)]
@@ -33,7 +34,11 @@ impl Battery {
     pub(crate) fn demand(self, number: usize, engine: Engine) -> Demand {
         let (stock, fast, memory_mib) = COST_OF_TEST[&(self, number)];
         Demand {
-            draws: self.test(number).expect("the plan has checked its tests").family.draws(),
+            draws: self
+                .test(number)
+                .expect("the plan has checked its tests")
+                .family
+                .draws(),
             seconds: if engine == Engine::Stock { stock } else { fast },
             memory_mib,
             limit_seconds: 20.0 * stock + 20.0,

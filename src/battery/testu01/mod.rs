@@ -20,9 +20,9 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use family::Draws;
-pub use verdict::{Thresholds, Verdict};
 pub use outcome::{Statistic, TestResult};
 pub use session::{Session, TestError};
+pub use verdict::{Thresholds, Verdict};
 
 use crate::generator::Stream;
 use crate::text::{UnknownName, choose};
@@ -53,7 +53,9 @@ impl Battery {
     /// Runs every test in order on the fast engine. A [`Session`] gives finer control.
     pub fn run(self, stream: &mut dyn Stream) -> Result<Vec<TestResult>, TestError> {
         let mut session = Session::new(stream, Engine::default());
-        (1..=self.test_count()).map(|number| session.run(self, number)).collect()
+        (1..=self.test_count())
+            .map(|number| session.run(self, number))
+            .collect()
     }
 
     /// How many tests it has.

@@ -85,7 +85,15 @@ impl TestResult {
 impl TestResult {
     pub(crate) fn with_p_values(test: usize, p_values: &[f64]) -> Self {
         let statistics = p_values.iter().map(|&p| Statistic::new("Gap", p)).collect();
-        Self { test, position: 0, values_drawn: 10, overran: false, engine: Engine::Fast, statistics, report: None }
+        Self {
+            test,
+            position: 0,
+            values_drawn: 10,
+            overran: false,
+            engine: Engine::Fast,
+            statistics,
+            report: None,
+        }
     }
 }
 

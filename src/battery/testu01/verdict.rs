@@ -17,7 +17,10 @@ pub struct Thresholds {
 
 impl Default for Thresholds {
     fn default() -> Self {
-        Self { failed: 1e-6, suspect: 1e-4 }
+        Self {
+            failed: 1e-6,
+            suspect: 1e-4,
+        }
     }
 }
 
@@ -67,7 +70,9 @@ impl TestResult {
 
     /// The worst verdict of its statistics, under the default thresholds.
     pub fn verdict(&self) -> Verdict {
-        let verdicts = self.verdicts(Thresholds::default()).map(|(_, verdict)| verdict);
+        let verdicts = self
+            .verdicts(Thresholds::default())
+            .map(|(_, verdict)| verdict);
         verdicts.max().unwrap_or(Verdict::Undefined)
     }
 }
@@ -88,7 +93,11 @@ mod tests {
             (-1.0, Verdict::Undefined),
         ];
         for (p, verdict) in cases {
-            assert_eq!(TestResult::with_p_values(1, &[0.5, p]).verdict(), verdict, "{p}");
+            assert_eq!(
+                TestResult::with_p_values(1, &[0.5, p]).verdict(),
+                verdict,
+                "{p}"
+            );
         }
     }
 }

@@ -1,0 +1,214 @@
+//! Carries out a plan on a store, with progress shown and `table.csv` kept current.
+
+use std::io::IsTerminal;
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use tempfile::TempDir;
+
+use super::exit::{Exit, Failure};
+use super::output::say;
+use super::preview;
+use super::progress::Progress;
+use crate::experiment::{Plan, SlurmSettings, Track};
+use crate::report::{Report, Status, Summary};
+use crate::runner::slurm::{self, SlurmRun};
+use crate::runner::{Ending, Event, LocalRun, RunError, Tools};
+use crate::store::{Lock, Store, StoreError, Survey};
+
+/// More shortfalls than this are left to the table's `note` column.
+const MOST_SHORTFALLS: usize = 10;
+
+pub(super) enum Executor {
+    Local {
+        jobs: usize,
+    },
+    Slurm {
+        settings: SlurmSettings,
+        detach: bool,
+    },
+}
+
+/// A store that this process alone may run on.
+pub(super) struct Workspace {
+    store: Store,
+    _lock: Lock,
+    scratch: Option<TempDir>,
+}
+
+impl Workspace {
+    /// With no folder named, the results last only as long as this value.
+    pub(super) fn claim(out: Option<&Path>) -> Result<Self, Failure> {
+        let make_scratch = || {
+            TempDir::with_prefix("wordcrush-")
+                .map_err(|error| Failure::work(format!("cannot make a temporary folder: {error}")))
+        };
+        let scratch = out.is_none().then(make_scratch).transpose()?;
+        let folder = out
+            .or(scratch.as_ref().map(TempDir::path))
+            .expect("there is one or the other");
+        let (store, lock) = Store::claim(folder)?;
+        Ok(Self {
+            store,
+            _lock: lock,
+            scratch,
+        })
+    }
+
+    pub(super) fn execute<'a>(
+        &'a self,
+        plan: &'a Plan,
+        tracks: &[Track],
+        executor: &Executor,
+        tools: &Tools,
+    ) -> Result<Survey<'a>, Failure> {
+        self.check(plan, executor)?;
+        let mut survey = Survey::take(&self.store, plan)?;
+        self.store.save_plan(plan)?;
+        let mut table = TableFile::new(&survey)?;
+        let cores = if let Executor::Local { jobs } = executor {
+            *jobs
+        } else {
+            1
+        };
+        let mut progress = Progress::new(&survey, tracks, cores);
+        preview::estimate(progress.seconds_left(), cores);
+
+        let mut observer = |event: Event, survey: &Survey<'_>| {
+            progress.show(&event, survey);
+            table.follow(&event, survey)
+        };
+        let ending = match executor {
+            Executor::Local { jobs } => LocalRun {
+                tracks,
+                jobs: *jobs,
+                tools,
+            }
+            .run(&mut survey, &mut observer),
+            Executor::Slurm { settings, detach } => SlurmRun {
+                tracks,
+                settings,
+                tools,
+                detach: *detach,
+            }
+            .run(&mut survey, &mut observer),
+        };
+        drop(progress);
+        let written = write_table(&survey);
+        match ending? {
+            Ending::Exhausted => {}
+            Ending::Detached => say(
+                "The jobs go on in Slurm. The same command waits for them; `wordcrush cancel` stops them.",
+            ),
+            _ if self.scratch.is_some() => {
+                say("Stopped. With --out DIR, a test can go on from where it was.")
+            }
+            _ => say("Stopped. The same command goes on from here."),
+        }
+        written?;
+        Ok(survey)
+    }
+
+    fn check(&self, plan: &Plan, executor: &Executor) -> Result<(), Failure> {
+        let piped = plan
+            .rows
+            .iter()
+            .map(|row| &row.source)
+            .find(|source| source.is_read_once());
+        match (executor, piped) {
+            (Executor::Slurm { .. }, Some(source)) => Err(Failure::input(format!(
+                "Slurm's tasks cannot read {source}; use file(PATH) or command(PROGRAM)"
+            ))),
+            (Executor::Slurm { .. }, None) => Ok(()),
+            (_, Some(source)) if source.reads_stdin() && std::io::stdin().is_terminal() => {
+                Err(Failure::input(
+                    "standard input is a terminal; pipe the generator's raw values into wordcrush",
+                ))
+            }
+            // On a machine that cannot ask Slurm, the store may be a copy; at worst work is repeated.
+            _ if slurm::queued_tasks(&self.store).is_ok_and(|tasks| !tasks.is_empty()) => {
+                Err(Failure::work(
+                    "Slurm jobs are working on this store; add --executor slurm to wait for them, or use `wordcrush cancel`",
+                ))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+pub(super) fn write_table(survey: &Survey<'_>) -> Result<(), StoreError> {
+    survey.store.write_file(
+        &survey.store.out_dir().join("table.csv"),
+        Report::new(survey).table().csv().as_bytes(),
+    )
+}
+
+/// Rewrites `table.csv` as results come, in at most a twentieth of the time.
+struct TableFile {
+    stale: bool,
+    next_write: Instant,
+}
+
+impl TableFile {
+    fn new(survey: &Survey<'_>) -> Result<Self, RunError> {
+        let mut table = Self {
+            stale: true,
+            next_write: Instant::now(),
+        };
+        table.follow(&Event::Tick, survey)?;
+        Ok(table)
+    }
+
+    fn follow(&mut self, event: &Event, survey: &Survey<'_>) -> Result<(), StoreError> {
+        self.stale |= matches!(event, Event::Advanced(_) | Event::Failed(..));
+        let started = Instant::now();
+        if self.stale && started >= self.next_write {
+            write_table(survey)?;
+            self.next_write = started + (20 * started.elapsed()).max(Duration::from_millis(200));
+            self.stale = false;
+        }
+        Ok(())
+    }
+}
+
+/// Says what is missing from `rows`, and gives the exit status.
+pub(super) fn conclude(rows: &[&Summary<'_>], fail_on_reject: bool) -> Exit {
+    let incomplete: Vec<_> = rows
+        .iter()
+        .filter(|summary| summary.status != Status::Complete)
+        .collect();
+    for summary in incomplete.iter().take(MOST_SHORTFALLS) {
+        say(format!(
+            "{} is {}: {}",
+            summary.row.source,
+            if summary.status == Status::Error {
+                "in error"
+            } else {
+                "partial"
+            },
+            summary.shortfalls().join("; ")
+        ));
+    }
+    if incomplete.len() > MOST_SHORTFALLS {
+        say(format!(
+            "{} more rows are not complete; see the table's note column",
+            incomplete.len() - MOST_SHORTFALLS
+        ));
+    }
+    if fail_on_reject && rows.iter().any(|summary| summary.is_rejected()) {
+        Exit::Rejected
+    } else if incomplete.is_empty() {
+        Exit::Done
+    } else {
+        Exit::Unfinished
+    }
+}
+
+pub(super) fn remark_on(report: &Report<'_>) {
+    report.remarks().iter().for_each(say);
+    if report.has_untried_suspects() {
+        say(
+            "A suspect is no failure. --retest runs it again on fresh stretches until it clears or fails.",
+        );
+    }
+}

@@ -1,0 +1,74 @@
+//! The hidden commands by which wordcrush starts itself. They may change in any release.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::exit::{Exit, Failure};
+use super::output::{say, warn};
+use crate::runner::worker::{Job, Note, WorkError, Worker};
+use crate::runner::{Event, slurm};
+use crate::store::Store;
+use crate::system;
+
+#[derive(Args)]
+pub(super) struct WorkerArguments {
+    out: PathBuf,
+    job: String,
+}
+
+#[derive(Args)]
+pub(super) struct TaskArguments {
+    out: PathBuf,
+    submission: String,
+    index: usize,
+}
+
+pub(super) fn work(arguments: WorkerArguments) -> Result<Exit, Failure> {
+    system::restore_process_name();
+    let job: Job = serde_json::from_str(&arguments.job).map_err(Failure::input)?;
+    // A note only brings the display up to date, so one that cannot be sent is let go.
+    let tell = |note: Note| drop(writeln!(std::io::stdout(), "{}", serde_json::json!(note)));
+    let outcome = Store::open(&arguments.out)
+        .map_err(WorkError::from)
+        .and_then(|store| {
+            Worker {
+                store: &store,
+                job: &job,
+                tell: &tell,
+            }
+            .work()
+        });
+    Ok(outcome.map_or_else(
+        |error| {
+            say(&error);
+            Exit::Worker(error.exit_status())
+        },
+        |()| Exit::Done,
+    ))
+}
+
+pub(super) fn run_slurm_task(arguments: TaskArguments) -> Result<Exit, Failure> {
+    let store = Store::open(&arguments.out)?;
+    let done = slurm::run_task(
+        &store,
+        &arguments.submission,
+        arguments.index,
+        &mut |event, survey| {
+            match event {
+                Event::Advanced(track) if survey.is_finished(track) => {
+                    say(format!("done {}", survey.plan.describe(track)))
+                }
+                Event::Failed(track, cause) => {
+                    say(format!("error: {}: {cause}", survey.plan.describe(track)))
+                }
+                Event::Warning(text) => warn(text),
+                Event::Notice(text) => say(text),
+                Event::Advanced(_) | Event::Tick => {}
+            }
+            Ok(())
+        },
+    )?;
+    Ok(if done { Exit::Done } else { Exit::Unfinished })
+}

@@ -1,0 +1,102 @@
+//! Arguments, progress and exit codes. Data go to stdout, and the rest to stderr.
+
+mod bench;
+mod doctor;
+mod execute;
+mod exit;
+mod internal;
+mod list;
+mod options;
+mod output;
+mod preview;
+mod progress;
+mod report;
+mod run;
+mod stores;
+mod stream;
+mod test;
+mod verify;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use self::exit::{Exit, Failure};
+use crate::backend::{BACKEND_VARIABLE, Backend};
+
+const EXIT_STATUSES: &str = "Exit status: 0 the work was done, whatever the verdict; 1 some work could not be done; \
+                             2 bad arguments or input; 3 with --fail-on-reject, a generator failed.";
+
+/// Runs TestU01 and PractRand over a matrix of random number generators
+#[derive(Parser)]
+#[command(name = "wordcrush", version, after_help = EXIT_STATUSES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run an experiment, or go on with it, and write its table
+    Run(run::Arguments),
+    /// Run one battery on one generator
+    Test(test::Arguments),
+    /// Run both TestU01 engines on a generator and compare them
+    Verify(verify::Arguments),
+    /// Make tables or a page from stored results
+    Report(report::Arguments),
+    /// Show what is done, queued and left in a run's folder
+    Status(stores::Folder),
+    /// Cancel a run's Slurm jobs
+    Cancel(stores::Folder),
+    /// Add the results in other folders to one
+    Merge(stores::MergeArguments),
+    /// Write a generator's values as raw little-endian 32-bit words
+    Stream(stream::Arguments),
+    /// Time a generator
+    Bench(bench::Arguments),
+    /// Show the generators, words, filters, batteries and built-in experiments
+    List(list::Arguments),
+    /// Show what this machine has, with a remedy for what is missing
+    Doctor(options::PractRandOption),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+    #[command(hide = true)]
+    Worker(internal::WorkerArguments),
+    #[command(hide = true)]
+    SlurmTask(internal::TaskArguments),
+}
+
+/// The whole of the `wordcrush` binary, which starts itself again for each worker.
+#[doc(hidden)]
+pub fn run_command_line() -> ExitCode {
+    crate::system::survive_file_size_limit();
+    match dispatch(Arguments::parse().command) {
+        Ok(exit) => exit.into(),
+        Err(failure) => failure.report(),
+    }
+}
+
+fn dispatch(command: Command) -> Result<Exit, Failure> {
+    Backend::from_env().map_err(|error| Failure::input(format!("{BACKEND_VARIABLE}: {error}")))?;
+    match command {
+        Command::Run(arguments) => run::run(arguments),
+        Command::Test(arguments) => test::run(arguments),
+        Command::Verify(arguments) => verify::run(arguments),
+        Command::Report(arguments) => report::run(arguments),
+        Command::Status(folder) => stores::status(folder),
+        Command::Cancel(folder) => stores::cancel(folder),
+        Command::Merge(arguments) => stores::merge(arguments),
+        Command::Stream(arguments) => stream::run(arguments),
+        Command::Bench(arguments) => bench::run(arguments),
+        Command::List(arguments) => list::run(arguments),
+        Command::Doctor(practrand) => doctor::run(practrand),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "wordcrush", &mut script);
+            output::print(script).map(|()| Exit::Done)
+        }
+        Command::Worker(arguments) => internal::work(arguments),
+        Command::SlurmTask(arguments) => internal::run_slurm_task(arguments),
+    }
+}

@@ -1,0 +1,95 @@
+//! What is said of a plan before any work starts.
+
+use std::collections::BTreeMap;
+
+use super::output::{say, warn};
+use super::progress::rough_duration;
+use crate::battery::practrand;
+use crate::experiment::{LongEngine, Plan, Row};
+use crate::runner::Tools;
+
+/// Further replays are left to the table's `replay_log2`.
+const MOST_REPLAY_WARNINGS: usize = 5;
+
+pub(super) fn describe(plan: &Plan, tools: &Tools) {
+    let protocol = &plan.protocol;
+    match &plan.rows[..] {
+        [row] => say(format!(
+            "Plan: {}, after skipping {} values",
+            row.source, protocol.skip
+        )),
+        rows => say(format!(
+            "Plan: {} rows, each after skipping {} values",
+            rows.len(),
+            protocol.skip
+        )),
+    }
+    if let Some(crush) = &protocol.crush {
+        say(format!(
+            "  {} on the {} engine ({})",
+            crush.label(),
+            crush.engine,
+            crush.version
+        ));
+    }
+    if let Some(long) = &protocol.long {
+        let engine = match (&long.engine, &tools.practrand) {
+            (LongEngine::Longrun { version }, _) => format!("longrun {version}"),
+            (_, Some(practrand)) => format!("PractRand ({practrand})"),
+            (_, None) => "PractRand".into(),
+        };
+        say(format!(
+            "  {engine}, {} folding, up to {}",
+            long.fold, long.max_length
+        ));
+        if long.engine == LongEngine::Missing {
+            warn(format!(
+                "PractRand was not found, so its column will stay empty: {}",
+                practrand::REMEDY
+            ));
+        }
+    }
+    if let Some(values) = protocol.timed_values {
+        say(format!("  the time to generate {values} values"));
+    }
+    warn_of_replays(plan);
+}
+
+pub(super) fn estimate(cpu_seconds: f64, cores: usize) {
+    let (cpu, wall) = (
+        rough_duration(cpu_seconds),
+        rough_duration(cpu_seconds / cores as f64),
+    );
+    say(format!(
+        "Estimate, if no long stream is rejected early: {cpu} of CPU time, {wall} with --jobs {cores}"
+    ));
+}
+
+fn warn_of_replays(plan: &Plan) {
+    let reach = plan.protocol.reach();
+    let mut by_start: BTreeMap<u64, Vec<&Row>> = BTreeMap::new();
+    for row in &plan.rows {
+        if let Some(start) = row.replay_start.filter(|&start| start < reach) {
+            by_start.entry(start).or_default().push(row);
+        }
+    }
+    for rows in by_start.values().take(MOST_REPLAY_WARNINGS) {
+        let others = if rows.len() > 1 {
+            format!(" and {} more rows", rows.len() - 1)
+        } else {
+            String::new()
+        };
+        let start = match rows[0].replay_log2() {
+            Some(log2) if log2 > 0.0 => format!("2^{log2:.1} bytes after the warm-up"),
+            _ => "the start".into(),
+        };
+        warn(format!(
+            "in {}{others}, one instance replays another's values from {start}, and this run reaches past that; \
+             to avoid it, seed them apart (seeding = \"apart\" in an experiment, or `test --seeding apart`)",
+            rows[0].source
+        ));
+    }
+    if by_start.len() > MOST_REPLAY_WARNINGS {
+        warn("more rows replay later; see the table's replay_log2 column");
+    }
+}

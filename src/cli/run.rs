@@ -1,0 +1,217 @@
+//! `wordcrush run`.
+
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum};
+
+use super::execute::{Executor, Workspace, conclude, remark_on};
+use super::exit::{Exit, Failure};
+use super::options::{CrushOptions, JobsOption, LongOptions};
+use super::output::{Format, say, warn};
+use super::preview;
+use crate::experiment::{Column, CrushChoice, Experiment, LongChoice, Plan, SlurmSettings};
+use crate::report::{IDENTITY_COLUMNS, Report, SOURCE_COLUMNS, Sheet, identity, source_cells};
+use crate::text::{Selection, parse_count};
+
+#[derive(Args)]
+pub(super) struct Arguments {
+    /// A TOML file, or the name of a built-in experiment such as smoke or fib_groupA
+    experiment: PathBuf,
+    /// The folder for table.csv and the store [default: out/ and the experiment's name]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    jobs: JobsOption,
+    /// Show the plan and its rows, and do nothing
+    #[arg(long)]
+    dry_run: bool,
+    /// The form of the table on stdout
+    #[arg(long, value_enum, ignore_case = true, default_value_t)]
+    format: Format,
+    /// Work only on these rows, such as 1-9,12
+    #[arg(long, value_name = "LIST")]
+    rows: Option<Selection>,
+    /// smallcrush, crush, bigcrush or none, in place of the experiment's
+    #[arg(long, value_name = "BATTERY")]
+    testu01: Option<CrushChoice>,
+    /// auto (PractRand if installed, else longrun), practrand, longrun or none, in place of the experiment's
+    #[arg(long, value_name = "ENGINE")]
+    long_engine: Option<LongChoice>,
+    /// How many values to time each generator on; 0 for none
+    #[arg(long, value_name = "N", value_parser = parse_count)]
+    timed_values: Option<u64>,
+    /// Exit with status 3 if any generator fails
+    #[arg(long)]
+    fail_on_reject: bool,
+    /// Where the work runs
+    #[arg(long, value_enum, ignore_case = true, default_value_t)]
+    executor: Place,
+    #[command(flatten)]
+    crush: CrushOptions,
+    #[command(flatten)]
+    long: LongOptions,
+    #[command(flatten)]
+    slurm: SlurmOptions,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+enum Place {
+    #[default]
+    Local,
+    Slurm,
+}
+
+#[derive(Args, Default, PartialEq)]
+#[command(next_help_heading = "Slurm")]
+struct SlurmOptions {
+    /// The partition to submit to
+    #[arg(long)]
+    partition: Option<String>,
+    /// The account to charge
+    #[arg(long)]
+    account: Option<String>,
+    /// Each task's time limit, such as 4:00:00
+    #[arg(long)]
+    time: Option<String>,
+    /// Each task's memory, such as 4G
+    #[arg(long, visible_alias = "mem")]
+    memory: Option<String>,
+    /// Each task's cores [default: 1]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    cpus: Option<u64>,
+    /// Group shorter work into tasks of about this length [default: 600]
+    #[arg(long, value_name = "SECONDS")]
+    task_seconds: Option<u64>,
+    /// Submit what is missing and return; the status is 1 until the table is complete
+    #[arg(long)]
+    detach: bool,
+}
+
+impl SlurmOptions {
+    fn over(self, file: SlurmSettings) -> Executor {
+        let settings = SlurmSettings {
+            partition: self.partition.or(file.partition),
+            account: self.account.or(file.account),
+            time: self.time.or(file.time),
+            memory: self.memory.or(file.memory),
+            cpus: self.cpus.or(file.cpus),
+            task_seconds: self.task_seconds.or(file.task_seconds),
+        };
+        Executor::Slurm {
+            settings,
+            detach: self.detach,
+        }
+    }
+}
+
+pub(super) fn run(arguments: Arguments) -> Result<Exit, Failure> {
+    let mut experiment = Experiment::load(&arguments.experiment)?;
+    experiment.warnings.iter().for_each(warn);
+    experiment.crush.battery = arguments
+        .testu01
+        .map_or(experiment.crush.battery, |CrushChoice(choice)| choice);
+    experiment.long.engine = arguments.long_engine.unwrap_or(experiment.long.engine);
+    experiment.timed_values = arguments.timed_values.unwrap_or(experiment.timed_values);
+    arguments.crush.apply(&mut experiment)?;
+    let tools = arguments.long.apply(&mut experiment)?;
+    let plan = experiment.plan(tools.practrand.as_ref())?;
+
+    if let Some(number) = arguments
+        .rows
+        .as_ref()
+        .and_then(|rows| rows.outside(plan.rows.len()))
+    {
+        return Err(Failure::input(format!(
+            "the experiment has rows 1 to {}, and no row {number}",
+            plan.rows.len()
+        )));
+    }
+    let is_chosen = |row: usize| {
+        arguments
+            .rows
+            .as_ref()
+            .is_none_or(|rows| rows.contains(row + 1))
+    };
+    let tracks: Vec<_> = plan.tracks().filter(|track| is_chosen(track.row)).collect();
+    if tracks.is_empty() {
+        return Err(Failure::input(
+            "there is nothing to do: add a [testu01] or a [long] section",
+        ));
+    }
+    let executor = match arguments.executor {
+        Place::Slurm => arguments.slurm.over(experiment.slurm.clone()),
+        Place::Local if arguments.slurm == SlurmOptions::default() => Executor::Local {
+            jobs: arguments.jobs.count(),
+        },
+        Place::Local => return Err(Failure::input("the Slurm options need --executor slurm")),
+    };
+
+    preview::describe(&plan, &tools);
+    if experiment.long.engine == LongChoice::Auto && tools.practrand.is_none() {
+        say(
+            "PractRand was not found, so longrun fills the long-stream column. For PractRand's own figures, install it \
+             and put RNG_test on PATH, or name it with --practrand or WORDCRUSH_PRACTRAND.",
+        );
+    }
+    if arguments.dry_run {
+        let seconds = [Column::Crush, Column::Timing, Column::Long]
+            .map(|column| plan.protocol.seconds(column));
+        preview::estimate(
+            tracks
+                .iter()
+                .map(|track| seconds[track.column as usize])
+                .sum(),
+            arguments.jobs.count(),
+        );
+        return arguments
+            .format
+            .print(&planned_rows(&plan, is_chosen))
+            .map(|()| Exit::Done);
+    }
+
+    let name = arguments.experiment.file_stem().unwrap_or_default();
+    let out = arguments.out.unwrap_or_else(|| Path::new("out").join(name));
+    let workspace = Workspace::claim(Some(&out))?;
+    let survey = workspace.execute(&plan, &tracks, &executor, &tools)?;
+    let report = Report::new(&survey);
+    arguments
+        .format
+        .print(&if arguments.format == Format::Table {
+            report.overview(false)
+        } else {
+            report.table()
+        })?;
+    remark_on(&report);
+    say(format!(
+        "The table is in {}",
+        out.join("table.csv").display()
+    ));
+    let chosen: Vec<_> = report
+        .rows
+        .iter()
+        .enumerate()
+        .filter(|(row, _)| is_chosen(*row))
+        .map(|(_, summary)| summary)
+        .collect();
+    Ok(conclude(&chosen, arguments.fail_on_reject))
+}
+
+fn planned_rows(plan: &Plan, is_chosen: impl Fn(usize) -> bool) -> Sheet {
+    let mut sheet = Sheet::new([&IDENTITY_COLUMNS[..], &SOURCE_COLUMNS, &["row"]].concat());
+    for (index, row) in plan
+        .rows
+        .iter()
+        .enumerate()
+        .filter(|(index, _)| is_chosen(*index))
+    {
+        sheet.push(
+            [
+                &identity(row)[..],
+                &source_cells(&row.source),
+                &[(index + 1).into()],
+            ]
+            .concat(),
+        );
+    }
+    sheet
+}

@@ -1,0 +1,89 @@
+//! The overview as a LaTeX `longtable`, ruled as in the paper.
+
+use super::overview::TIME_COLUMN;
+use super::sheet::one_line;
+use super::{Report, Sheet};
+
+impl Report<'_> {
+    pub(crate) fn latex(&self, with_published: bool) -> String {
+        let title = Some(format!("{}.", self.plan.title)).filter(|_| !self.plan.title.is_empty());
+        let caption: Vec<_> = title.into_iter().chain(self.legend()).collect();
+        longtable(&self.overview(with_published), &caption.join(" "))
+    }
+}
+
+fn longtable(sheet: &Sheet, caption: &str) -> String {
+    let is_name =
+        |column: &String| ["Word", "Group", "Generator", "0", "1", "2"].contains(&column.as_str());
+    let alignment: String = sheet
+        .columns
+        .iter()
+        .map(|column| if is_name(column) { "l|" } else { "c|" })
+        .collect();
+    // A word or a group is named once, on its first row.
+    let spanning = sheet
+        .columns
+        .iter()
+        .take_while(|column| ["Word", "Group"].contains(&column.as_str()))
+        .count();
+    let lines = sheet.lines(escape);
+    let (header, rows) = lines.split_first().expect("there is always a header");
+    let header = header
+        .join(" & ")
+        .replace(&escape(TIME_COLUMN), "Time $10^{10}$");
+
+    let mut text = format!(
+        "% Needs \\usepackage{{longtable}}.\n\\begin{{longtable}}{{|{alignment}}}\n\\hline\n{header} \\\\ \\hline\n\\endhead\n\\caption[]{{{}}}\n\\endlastfoot\n",
+        escape(caption)
+    );
+    let shared = |a: &[String], b: &[String]| {
+        a.iter()
+            .zip(b)
+            .take(spanning)
+            .take_while(|(a, b)| a == b)
+            .count()
+    };
+    for (index, row) in rows.iter().enumerate() {
+        let repeated = index
+            .checked_sub(1)
+            .map_or(0, |above| shared(row, &rows[above]));
+        let cells: Vec<_> = row
+            .iter()
+            .enumerate()
+            .map(|(column, cell)| if column < repeated { "" } else { cell })
+            .collect();
+        let rule = match rows.get(index + 1).map_or(0, |below| shared(row, below)) {
+            0 => "\\hline".into(),
+            continued => format!("\\cline{{{}-{}}}", continued + 1, row.len()),
+        };
+        text += &format!("{} \\\\ {rule}\n", cells.join(" & "));
+    }
+    text + "\\end{longtable}\n"
+}
+
+fn escape(text: &str) -> String {
+    let escape = |letter| match letter {
+        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{letter}"),
+        '<' | '>' | '|' => format!("${letter}$"),
+        '\\' => "\\textbackslash{}".into(),
+        '^' => "\\textasciicircum{}".into(),
+        '~' => "\\textasciitilde{}".into(),
+        _ => letter.to_string(),
+    };
+    one_line(text).chars().map(escape).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn groups_are_named_once_and_names_stay_text() {
+        let mut sheet = Sheet::new(["Group", "Generator", "longrun"]);
+        sheet.push(["A".into(), "L64_28".into(), ">44".into()]);
+        sheet.push(["A".into(), r"\input{x}%&".into(), "33".into()]);
+        let text = longtable(&sheet, "");
+        let rows = "A & L64\\_28 & $>$44 \\\\ \\cline{2-3}\n & \\textbackslash{}input\\{x\\}\\%\\& & 33 \\\\ \\hline\n";
+        assert!(text.contains("{|l|l|c|}") && text.contains(rows), "{text}");
+    }
+}

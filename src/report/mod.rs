@@ -1,0 +1,42 @@
+//! Stored results become verdicts, tables and plots. Nothing here depends on the machine or the
+//! hour, so a store always gives the same report.
+
+mod findings;
+mod html;
+mod latex;
+mod overview;
+mod plot;
+mod published;
+mod sheet;
+mod statistics;
+mod summary;
+mod table;
+
+pub(crate) use sheet::{Cell, Sheet};
+pub(crate) use statistics::{long_extremes, long_statistics, testu01_statistics};
+pub(crate) use summary::{Status, Summary};
+pub(crate) use table::{IDENTITY_COLUMNS, SOURCE_COLUMNS, identity, source_cells};
+
+use crate::experiment::{Plan, Protocol};
+use crate::store::Survey;
+
+pub(crate) struct Report<'a> {
+    plan: &'a Plan,
+    pub(crate) rows: Vec<Summary<'a>>,
+}
+
+impl<'a> Report<'a> {
+    pub(crate) fn new(survey: &'a Survey<'a>) -> Self {
+        let rows = (0..survey.rows.len())
+            .map(|row| Summary::new(survey, row))
+            .collect();
+        Self {
+            plan: survey.plan,
+            rows,
+        }
+    }
+
+    fn protocol(&self) -> &'a Protocol {
+        &self.plan.protocol
+    }
+}

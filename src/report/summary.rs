@@ -1,0 +1,275 @@
+//! The verdict on one row.
+
+use crate::battery::milestone::{LongStatistic, Milestone};
+use crate::battery::practrand;
+use crate::battery::testu01::{Statistic, Thresholds, Verdict};
+use crate::experiment::{Column, LongEngine, LongPlan, Protocol, Row, Track};
+use crate::store::{LongResult, RetestOutcome, RowState, Survey};
+
+/// TestU01's own bound for a suspect, which the paper may have used.
+pub(super) const WIDE_SUSPECT: f64 = 1e-3;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Status {
+    Complete,
+    Partial,
+    Error,
+}
+
+impl Status {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Complete => "complete",
+            Self::Partial => "partial",
+            Self::Error => "error",
+        }
+    }
+}
+
+/// A TestU01 statistic that did not pass.
+pub(super) struct Flagged<'a> {
+    pub(super) test: usize,
+    pub(super) statistic: &'a Statistic,
+    pub(super) verdict: Verdict,
+}
+
+#[derive(Default)]
+pub(super) struct Tally<'a> {
+    /// Those with a p-value.
+    pub(super) statistics: usize,
+    pub(super) wide_suspects: usize,
+    pub(super) flagged: Vec<Flagged<'a>>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum LongVerdict<'a> {
+    Unfinished,
+    Rejected(u32, &'a LongStatistic),
+    Clean(u32),
+    /// It reached the end, but with a p-value missing or with none at all.
+    Undefined,
+}
+
+pub(crate) struct Summary<'a> {
+    pub(crate) row: &'a Row,
+    pub(crate) state: &'a RowState,
+    pub(crate) status: Status,
+    pub(super) protocol: &'a Protocol,
+    pub(super) tally: Tally<'a>,
+    pub(super) long: LongVerdict<'a>,
+}
+
+impl<'a> Tally<'a> {
+    fn new(state: &'a RowState, thresholds: Thresholds) -> Self {
+        let mut tally = Self::default();
+        for result in state.chain.results.iter().map(|record| &record.result) {
+            // A test that overran has failed once, however many statistics it would have had.
+            let counted = if result.overran { 1 } else { usize::MAX };
+            for (statistic, verdict) in result.verdicts(thresholds).take(counted) {
+                tally.statistics += usize::from(statistic.p_value.is_some());
+                tally.wide_suspects += usize::from(
+                    statistic
+                        .q()
+                        .is_some_and(|q| (thresholds.failed..WIDE_SUSPECT).contains(&q)),
+                );
+                if verdict != Verdict::Passed {
+                    tally.flagged.push(Flagged {
+                        test: result.test,
+                        statistic,
+                        verdict,
+                    });
+                }
+            }
+        }
+        tally
+    }
+
+    pub(super) fn failed(&self) -> usize {
+        self.flagged
+            .iter()
+            .filter(|flagged| flagged.verdict.is_failure())
+            .count()
+    }
+
+    pub(super) fn count(&self, verdict: Verdict) -> usize {
+        self.flagged
+            .iter()
+            .filter(|flagged| flagged.verdict == verdict)
+            .count()
+    }
+}
+
+impl<'a> LongVerdict<'a> {
+    fn new(result: &'a LongResult, long: &LongPlan) -> Self {
+        if let Some((log2, statistic)) = result.rejection(long) {
+            return Self::Rejected(log2, statistic);
+        }
+        let milestones = result.judged(long);
+        let is_empty = |at: &Milestone| {
+            at.unlisted == 0 && at.statistics.iter().all(|statistic| statistic.newer)
+        };
+        let has_gap = |at: &Milestone| {
+            at.statistics
+                .iter()
+                .any(|statistic| !statistic.newer && statistic.q.is_none())
+        };
+        match milestones.last().filter(|_| result.is_finished(long)) {
+            None => Self::Unfinished,
+            Some(last) if is_empty(last) || milestones.iter().any(has_gap) => Self::Undefined,
+            Some(last) => Self::Clean(last.log2_bytes),
+        }
+    }
+}
+
+impl<'a> Summary<'a> {
+    pub(super) fn new(survey: &'a Survey<'a>, index: usize) -> Self {
+        let (row, state, protocol) = (
+            &survey.plan.rows[index],
+            &survey.rows[index],
+            &survey.plan.protocol,
+        );
+        let tally = protocol
+            .crush
+            .as_ref()
+            .map(|crush| Tally::new(state, crush.thresholds))
+            .unwrap_or_default();
+        let long = state.long.as_ref().zip(protocol.long.as_ref());
+        let long = long.map_or(LongVerdict::Unfinished, |(record, long)| {
+            LongVerdict::new(&record.result, long)
+        });
+        let settled =
+            |column| !protocol.has(column, row) || survey.is_finished(Track { column, row: index });
+        let status = if !state.failures.is_empty()
+            || tally.count(Verdict::Undefined) > 0
+            || matches!(long, LongVerdict::Undefined)
+        {
+            Status::Error
+        } else if [Column::Crush, Column::Timing, Column::Long]
+            .into_iter()
+            .all(settled)
+        {
+            Status::Complete
+        } else {
+            Status::Partial
+        };
+        Self {
+            row,
+            state,
+            status,
+            protocol,
+            tally,
+            long,
+        }
+    }
+
+    pub(crate) fn is_rejected(&self) -> bool {
+        self.tally.failed() > 0
+            || self.retests(RetestOutcome::Failed) > 0
+            || matches!(self.long, LongVerdict::Rejected(..))
+    }
+
+    /// Counts are given only for a whole battery: a 0 among half the tests would look like a pass.
+    pub(super) fn whole_tally(&self) -> Option<&Tally<'a>> {
+        (self.protocol.crush.is_some() && self.state.chain.missing == 0).then_some(&self.tally)
+    }
+
+    pub(super) fn retests(&self, outcome: RetestOutcome) -> usize {
+        self.state
+            .chain
+            .retests
+            .iter()
+            .filter(|retest| retest.outcome == Some(outcome))
+            .count()
+    }
+
+    pub(super) fn milestones(&self) -> &'a [Milestone] {
+        let stored = self.state.long.as_ref().zip(self.protocol.long.as_ref());
+        stored.map_or(&[], |(record, long)| record.result.judged(long))
+    }
+
+    /// `33`, `>44`, or nothing while there is no verdict.
+    pub(super) fn long_log2(&self) -> Option<String> {
+        match self.long {
+            LongVerdict::Rejected(log2, _) => Some(log2.to_string()),
+            LongVerdict::Clean(log2) => Some(format!(">{log2}")),
+            LongVerdict::Unfinished | LongVerdict::Undefined => None,
+        }
+    }
+
+    /// The engine's name, and its version once it has given a result.
+    pub(super) fn long_engine(&self) -> Option<String> {
+        let name = self.protocol.long.as_ref()?.engine.name();
+        Some(self.state.long.as_ref().map_or(name.into(), |record| {
+            format!("{name} {}", record.result.version)
+        }))
+    }
+
+    /// The first failure that PractRand itself declares, in any of its tests.
+    pub(super) fn first_called_failure(&self) -> Option<(u32, &'a LongStatistic)> {
+        self.milestones().iter().find_map(|at| {
+            Some((
+                at.log2_bytes,
+                at.most_extreme(|statistic| statistic.called_failure)?,
+            ))
+        })
+    }
+
+    pub(super) fn seconds_1e10(&self) -> Option<f64> {
+        self.state
+            .timing
+            .as_ref()
+            .map(|record| record.cpu_seconds * 1e10 / record.result.values as f64)
+    }
+
+    /// What keeps the row from being complete.
+    pub(crate) fn shortfalls(&self) -> Vec<String> {
+        let mut notes: Vec<_> = self.state.failures.values().cloned().collect();
+        let chain = &self.state.chain;
+        if let Some(crush) = &self.protocol.crush {
+            notes.extend(match (chain.results.len(), chain.missing) {
+                (_, 0) => (!chain.ready.is_empty()).then(|| "retests are unfinished".into()),
+                (0, _) => Some(format!("{} not run", crush.battery)),
+                (done, missing) => Some(format!(
+                    "{}: {done} of {} tests done, {} statistics failed so far",
+                    crush.battery,
+                    done + missing,
+                    self.tally.failed()
+                )),
+            });
+        }
+        for flagged in self
+            .tally
+            .flagged
+            .iter()
+            .filter(|flagged| flagged.verdict == Verdict::Undefined)
+        {
+            notes.push(format!(
+                "test {} ({}) gave no valid p-value",
+                flagged.test, flagged.statistic.name
+            ));
+        }
+        if let Some(long) = &self.protocol.long {
+            let name = long.engine.name();
+            let finished = self
+                .state
+                .long
+                .as_ref()
+                .is_some_and(|record| record.result.is_finished(long));
+            notes.extend(match (self.long, self.milestones().last()) {
+                _ if long.engine == LongEngine::Missing => {
+                    Some(format!("PractRand is not installed: {}", practrand::REMEDY))
+                }
+                (LongVerdict::Undefined, _) => Some(format!(
+                    "{name} gave no valid p-value, so there is no verdict"
+                )),
+                _ if finished => None,
+                (_, Some(last)) => Some(format!("{name} has reached 2^{} bytes", last.log2_bytes)),
+                (_, None) => Some(format!("{name} not run")),
+            });
+        }
+        if self.protocol.has(Column::Timing, self.row) && self.state.timing.is_none() {
+            notes.push("timing not run".into());
+        }
+        notes
+    }
+}

@@ -1,0 +1,221 @@
+//! One job array: its tasks, its batch script and its folder in the store.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use serde::{Deserialize, Serialize};
+
+use super::commands::{self, SlurmError};
+use crate::experiment::{Column, Plan, Protocol, Row, SlurmSettings, Track};
+use crate::runner::{RunError, Tools};
+use crate::store::{Store, StoreError, Survey};
+use crate::text::shell_word;
+
+const DEFAULT_TASK_SECONDS: u64 = 600;
+/// The warning before the time limit. Slurm may give it up to a minute sooner.
+const WARNING_SECONDS: u64 = 60;
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Submission {
+    pub(super) protocol: Protocol,
+    pub(super) tools: Tools,
+    pub(super) tasks: Vec<Vec<(Row, Column)>>,
+}
+
+pub(super) struct Submitted {
+    pub(super) job: String,
+    pub(super) folder: PathBuf,
+}
+
+/// Packs short tracks together, since a cluster takes longer to start a task than they take to run.
+pub(super) fn group(
+    tracks: &[Track],
+    survey: &Survey<'_>,
+    settings: &SlurmSettings,
+) -> Vec<Vec<Track>> {
+    let room = settings.task_seconds.unwrap_or(DEFAULT_TASK_SECONDS) as f64
+        * settings.cpus.unwrap_or(1) as f64;
+    let (mut tasks, mut filled): (Vec<Vec<Track>>, f64) = (Vec::new(), 0.0);
+    for &track in tracks {
+        let seconds = survey.seconds_left(track);
+        match tasks.last_mut() {
+            Some(task) if filled + seconds < room => {
+                task.push(track);
+                filled += seconds;
+            }
+            _ => {
+                tasks.push(vec![track]);
+                filled = seconds;
+            }
+        }
+    }
+    tasks
+}
+
+pub(super) fn folder(store: &Store, name: &str) -> PathBuf {
+    store.path("slurm").join(name)
+}
+
+pub(super) fn log_path(folder: &Path, index: usize) -> PathBuf {
+    folder.join(format!("{index}.log"))
+}
+
+impl Submission {
+    pub(super) fn new(plan: &Plan, tools: &Tools, tasks: &[Vec<Track>]) -> Self {
+        let spell_out = |task: &Vec<Track>| {
+            task.iter()
+                .map(|track| (plan.rows[track.row].clone(), track.column))
+                .collect()
+        };
+        Self {
+            protocol: plan.protocol.clone(),
+            tools: tools.clone(),
+            tasks: tasks.iter().map(spell_out).collect(),
+        }
+    }
+
+    pub(super) fn load(store: &Store, name: &str) -> Result<Self, StoreError> {
+        let path = folder(store, name).join("tasks.json");
+        store.read_sealed(&path)?.ok_or(StoreError::Read {
+            path,
+            cause: std::io::ErrorKind::NotFound.into(),
+        })
+    }
+
+    pub(super) fn submit(
+        &self,
+        store: &Store,
+        settings: &SlurmSettings,
+    ) -> Result<Submitted, RunError> {
+        let name = SystemTime::now()
+            .duration_since(SystemTime::UNIX_EPOCH)
+            .unwrap_or_default()
+            .as_micros()
+            .to_string();
+        let folder = folder(store, &name);
+        let script = folder.join("task.sh");
+        let mut arguments = resource_arguments(settings)?;
+        store.write_sealed(&folder.join("tasks.json"), self)?;
+        store.write_file(&script, batch_script(store, &name)?.as_bytes())?;
+
+        arguments.extend(
+            [
+                "--parsable",
+                "--requeue",
+                "--open-mode=append",
+                "--nodes=1",
+                "--ntasks=1",
+            ]
+            .map(String::from),
+        );
+        arguments.push(format!("--job-name={}", commands::job_name(store)));
+        arguments.push(format!("--comment={name}"));
+        arguments.push(format!("--array=0-{}", self.tasks.len() - 1));
+        // `%` starts a pattern in the name of a log.
+        arguments.push(format!(
+            "--output={}/%a.log",
+            folder.to_string_lossy().replace('%', "%%")
+        ));
+        let answer = commands::run(
+            "sbatch",
+            arguments
+                .into_iter()
+                .map(OsString::from)
+                .chain([script.into()]),
+        )?;
+        Ok(Submitted {
+            job: answer.split(';').next().unwrap_or_default().into(),
+            folder,
+        })
+    }
+}
+
+/// The user's settings go as arguments and never into the script, so they stay text.
+fn resource_arguments(settings: &SlurmSettings) -> Result<Vec<String>, SlurmError> {
+    let limit = settings
+        .time
+        .as_deref()
+        .map(|time| limit_seconds(time).ok_or_else(|| SlurmError::BadTime(time.into())));
+    let warning = limit
+        .transpose()?
+        .filter(|&seconds| seconds > 0)
+        .map_or(WARNING_SECONDS, |seconds| {
+            WARNING_SECONDS.min(seconds / 4).max(1)
+        });
+    let options = [
+        ("partition", settings.partition.clone()),
+        ("account", settings.account.clone()),
+        ("time", settings.time.clone()),
+        ("mem", settings.memory.clone()),
+        (
+            "cpus-per-task",
+            settings.cpus.map(|count| count.to_string()),
+        ),
+        ("signal", Some(format!("B:USR1@{warning}"))),
+    ];
+    Ok(options
+        .into_iter()
+        .filter_map(|(name, value)| Some(format!("--{name}={}", value?)))
+        .collect())
+}
+
+/// A time limit in one of the six forms of `sbatch --time`.
+fn limit_seconds(time: &str) -> Option<u64> {
+    let numbers = time
+        .split(['-', ':'])
+        .map(|part| part.parse::<u32>().ok())
+        .collect::<Option<Vec<_>>>()?;
+    let units: &[u64] = match (time.matches('-').count(), numbers.len()) {
+        (0, 1 | 2) => &[60, 1],
+        (0, 3) => &[3600, 60, 1],
+        (1, 2..=4) if time.find(['-', ':']) == time.find('-') => &[86400, 3600, 60, 1],
+        _ => return None,
+    };
+    Some(
+        numbers
+            .iter()
+            .zip(units)
+            .map(|(&number, unit)| u64::from(number) * unit)
+            .sum(),
+    )
+}
+
+fn batch_script(store: &Store, name: &str) -> Result<String, SlurmError> {
+    let word = |path: &Path| {
+        let text = path.to_str().filter(|_| path.exists());
+        text.map(shell_word)
+            .ok_or_else(|| SlurmError::Unreachable(path.display().to_string()))
+    };
+    let program = std::env::current_exe()
+        .map_err(|error| SlurmError::Unreachable(format!("this program: {error}")))?;
+    // `exec`, so that Slurm's signals reach wordcrush and not the shell.
+    Ok(format!(
+        "#!/bin/sh\nexec {} slurm-task {} {name} \"$SLURM_ARRAY_TASK_ID\"\n",
+        word(&program)?,
+        word(store.out_dir())?
+    ))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn time_limits_are_read_as_sbatch_reads_them() {
+        let forms = [
+            ("90", 5400),
+            ("1:30", 90),
+            ("4:00:00", 14_400),
+            ("2-1", 176_400),
+            ("1-0:1", 86_460),
+            ("1-0:0:1", 86_401),
+        ];
+        for (time, seconds) in forms {
+            assert_eq!(limit_seconds(time), Some(seconds), "{time}");
+        }
+        for time in ["", "4h", "1:2-3", "1-2-3", "1:2:3:4"] {
+            assert_eq!(limit_seconds(time), None, "{time}");
+        }
+    }
+}

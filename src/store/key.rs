@@ -1,0 +1,137 @@
+//! What a record is the result of, and the file that follows from that.
+//!
+//! File names are hashes of these types' JSON, so their fields and order are part of the format.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use crate::battery::longrun::Fold;
+use crate::battery::testu01::{Battery, Engine};
+use crate::digest;
+use crate::experiment::{Column, CrushPlan, LongEngine, LongPlan, Source};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Key {
+    stream: StreamKey,
+    work: Work,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+struct StreamKey {
+    generator: String,
+    seed: u64,
+    apart: bool,
+    fingerprint: Option<String>,
+}
+
+/// Thresholds and the greatest length are left out: changing them reruns nothing.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Work {
+    Test {
+        battery: Battery,
+        number: usize,
+        position: u64,
+        engine: Engine,
+        version: String,
+    },
+    Long(LongKey),
+    Checkpoint(LongKey),
+    Timing {
+        values: u64,
+    },
+    Failure(Column),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+struct LongKey {
+    position: u64,
+    engine: LongEngine,
+    fold: Fold,
+}
+
+impl LongKey {
+    fn new(long: &LongPlan, position: u64) -> Self {
+        Self {
+            position,
+            engine: long.engine.clone(),
+            fold: long.fold,
+        }
+    }
+}
+
+impl Key {
+    fn new(source: &Source, work: Work) -> Self {
+        let stream = StreamKey {
+            generator: source.generator.to_string(),
+            seed: source.seeding.seed(),
+            apart: source.seeding.is_apart(),
+            fingerprint: source.fingerprint.clone(),
+        };
+        Self { stream, work }
+    }
+
+    pub(crate) fn test(source: &Source, crush: &CrushPlan, number: usize, position: u64) -> Self {
+        let (battery, engine, version) = (crush.battery, crush.engine, crush.version.clone());
+        Self::new(
+            source,
+            Work::Test {
+                battery,
+                number,
+                position,
+                engine,
+                version,
+            },
+        )
+    }
+
+    pub(crate) fn long(source: &Source, long: &LongPlan, position: u64) -> Self {
+        Self::new(source, Work::Long(LongKey::new(long, position)))
+    }
+
+    pub(crate) fn checkpoint(source: &Source, long: &LongPlan, position: u64) -> Self {
+        Self::new(source, Work::Checkpoint(LongKey::new(long, position)))
+    }
+
+    pub(crate) fn timing(source: &Source, values: u64) -> Self {
+        Self::new(source, Work::Timing { values })
+    }
+
+    /// Why the latest attempt at a column failed.
+    pub(crate) fn failure(source: &Source, column: Column) -> Self {
+        Self::new(source, Work::Failure(column))
+    }
+
+    pub(super) fn is_test(&self) -> bool {
+        matches!(self.work, Work::Test { .. })
+    }
+
+    /// The file's place within the store. The hashes tell keys apart; the words are for people.
+    pub(super) fn path(&self) -> PathBuf {
+        let (folder, label) = match &self.work {
+            Work::Test {
+                battery, number, ..
+            } => ("records", format!("{battery}-{number:03}")),
+            Work::Long(long) => ("records", long.engine.name().into()),
+            Work::Timing { .. } => ("records", "timing".into()),
+            Work::Checkpoint(long) => ("checkpoints", long.engine.name().into()),
+            Work::Failure(_) => ("failures", "failure".into()),
+        };
+        let safe = |c: char| if c.is_ascii_alphanumeric() { c } else { '_' };
+        let generator: String = self.stream.generator.chars().take(40).map(safe).collect();
+        let stream = format!("{generator}-{}", short_hash(&self.stream));
+        [
+            folder,
+            &stream,
+            &format!("{label}-{}.json", short_hash(&self.work)),
+        ]
+        .iter()
+        .collect()
+    }
+}
+
+fn short_hash(part: &impl Serialize) -> String {
+    let json = serde_json::to_string(part).expect("keys hold only strings and whole numbers");
+    digest::of_bytes(json)[..16].to_owned()
+}

@@ -1,0 +1,154 @@
+//! How far a store has got with a plan.
+
+use std::collections::BTreeMap;
+
+use super::{Chain, Key, LongResult, Record, Store, StoreError, Timing};
+use crate::experiment::{Column, LongEngine, Plan, Track, Unit};
+
+pub(crate) struct Survey<'a> {
+    pub(crate) store: &'a Store,
+    pub(crate) plan: &'a Plan,
+    pub(crate) rows: Vec<RowState>,
+    /// Records that were passed over, for the caller to report.
+    pub(crate) damage: Vec<StoreError>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct RowState {
+    pub(crate) chain: Chain,
+    pub(crate) long: Option<Record<LongResult>>,
+    pub(crate) timing: Option<Record<Timing>>,
+    /// Why the latest attempt at an unfinished column failed.
+    pub(crate) failures: BTreeMap<Column, String>,
+}
+
+impl<'a> Survey<'a> {
+    pub(crate) fn take(store: &'a Store, plan: &'a Plan) -> Result<Self, StoreError> {
+        let rows = plan.rows.iter().map(|_| RowState::default()).collect();
+        let mut survey = Self {
+            store,
+            plan,
+            rows,
+            damage: Vec::new(),
+        };
+        for track in plan.tracks() {
+            survey.refresh(track)?;
+        }
+        Ok(survey)
+    }
+
+    /// Reads one track afresh.
+    pub(crate) fn refresh(&mut self, track: Track) -> Result<(), StoreError> {
+        let (store, protocol, damage) = (self.store, &self.plan.protocol, &mut self.damage);
+        let (source, state) = (&self.plan.rows[track.row].source, &mut self.rows[track.row]);
+        match (
+            track.column,
+            &protocol.crush,
+            &protocol.long,
+            protocol.timed_values,
+        ) {
+            (Column::Crush, Some(crush), ..) => {
+                state.chain = Chain::walk(source, crush, protocol.skip, &mut |key| {
+                    store.load_sound(key, damage)
+                })?
+            }
+            (Column::Long, _, Some(long), _) => {
+                state.long = store.load_sound(&Key::long(source, long, protocol.skip), damage)?
+            }
+            (Column::Timing, .., Some(values)) => {
+                state.timing = store.load_sound(&Key::timing(source, values), damage)?
+            }
+            _ => {}
+        }
+        self.rows[track.row].failures.remove(&track.column);
+        if !self.is_finished(track)
+            && let Some(failure) =
+                store.load_sound(&Key::failure(source, track.column), &mut self.damage)?
+        {
+            self.rows[track.row]
+                .failures
+                .insert(track.column, failure.result);
+        }
+        Ok(())
+    }
+
+    /// Stores why `track` failed, or with `None` that a new attempt begins.
+    pub(crate) fn set_failure(
+        &mut self,
+        track: Track,
+        cause: Option<&str>,
+    ) -> Result<(), StoreError> {
+        let key = Key::failure(&self.plan.rows[track.row].source, track.column);
+        let failures = &mut self.rows[track.row].failures;
+        match cause {
+            Some(cause) => {
+                failures.insert(track.column, cause.into());
+                self.store.save(&Record::new(key, 0.0, cause))
+            }
+            None => failures
+                .remove(&track.column)
+                .map_or(Ok(()), |_| self.store.remove(&key)),
+        }
+    }
+
+    pub(crate) fn is_finished(&self, track: Track) -> bool {
+        let state = &self.rows[track.row];
+        match track.column {
+            Column::Crush => state.chain.ready.is_empty(),
+            Column::Timing => state.timing.is_some(),
+            Column::Long => state
+                .long
+                .as_ref()
+                .zip(self.plan.protocol.long.as_ref())
+                .is_some_and(|(record, long)| record.result.is_finished(long)),
+        }
+    }
+
+    /// The units of `track` that can be started now.
+    pub(crate) fn ready(&self, track: Track) -> Vec<Unit> {
+        let has_engine = self
+            .plan
+            .protocol
+            .long
+            .as_ref()
+            .is_some_and(|long| long.engine != LongEngine::Missing);
+        match track.column {
+            _ if self.is_finished(track) => Vec::new(),
+            Column::Crush => self.rows[track.row].chain.ready.clone(),
+            Column::Timing => vec![Unit::Timing],
+            Column::Long => has_engine.then_some(Unit::Stretch).into_iter().collect(),
+        }
+    }
+
+    /// The estimated CPU time of the part of `track` that is stored.
+    pub(crate) fn seconds_done(&self, track: Track) -> f64 {
+        let (state, protocol) = (&self.rows[track.row], &self.plan.protocol);
+        match (track.column, &protocol.crush, &protocol.long) {
+            (Column::Crush, Some(crush), _) => state
+                .chain
+                .results
+                .iter()
+                .map(|record| {
+                    crush
+                        .battery
+                        .demand(record.result.test, crush.engine)
+                        .seconds
+                })
+                .sum(),
+            (Column::Long, _, Some(long)) => state
+                .long
+                .as_ref()
+                .map_or(0.0, |record| long.seconds(record.result.bytes)),
+            _ if state.timing.is_some() => protocol.seconds(Column::Timing),
+            _ => 0.0,
+        }
+    }
+
+    /// The estimated CPU time that `track` still needs, if it rejects nothing.
+    pub(crate) fn seconds_left(&self, track: Track) -> f64 {
+        if self.ready(track).is_empty() {
+            return 0.0;
+        }
+        (self.plan.protocol.seconds(track.column) - self.seconds_done(track)).max(0.0)
+    }
+}
