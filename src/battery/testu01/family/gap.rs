@@ -82,7 +82,7 @@ impl Gap {
     fn count(&self, reader: &mut Reader<'_>, longest: usize) -> Result<Option<Vec<u64>>, Stop> {
         let bits = bits_below(self.beta, self.r);
         let mut counts = vec![0; longest + 1];
-        let (mut marks, mut hits) = (Vec::new(), [0; BLOCK + 8]);
+        let (mut marks, mut hits, mut gaps) = (Vec::new(), [0; BLOCK + 8], [0; BLOCK]);
         let n = self.n as usize;
         // `open` is the length so far of the gap that the last block ended in.
         let (mut left, mut open) = (n, 0);
@@ -103,8 +103,12 @@ impl Gap {
                 continue;
             };
             counts[longest.min(open + usize::from(hits[0]))] += 1;
-            for pair in hits.windows(2) {
-                counts[usize::from(pair[1] - pair[0] - 1).min(longest)] += 1;
+            let gaps = &mut gaps[..hits.len() - 1];
+            for ((gap, hit), next) in gaps.iter_mut().zip(hits).zip(&hits[1..]) {
+                *gap = (next - hit - 1).min(longest.min(BLOCK) as u16);
+            }
+            for &mut gap in gaps {
+                counts[usize::from(gap)] += 1;
             }
             left -= hits.len();
             let closed = usize::from(last) + 1;

@@ -1,4 +1,4 @@
-//! `sknuth_MaxOft`: the maxima of `n` groups of `t` uniforms.
+//! `sknuth_MaxOft`: the maxima of `n` groups of `t` uniforms, for `t` from 4 to 32.
 //!
 //! The t-th power of a maximum is uniform. A chi-square test counts the powers in `d` equal cells,
 //! and an Anderson-Darling test takes them as they are. The maxima and powers are vector code, and
@@ -9,7 +9,6 @@ use super::super::ffi::sys;
 use super::super::fit;
 use super::super::reader::{Reader, Stop};
 use super::super::uniforms::bucket_sort::BucketSort;
-use super::super::uniforms::groups::Groups;
 use super::super::uniforms::{anderson_darling, nearest, uniform};
 use super::{Draws, Family};
 use crate::backend::Backend;
@@ -29,10 +28,10 @@ impl Family for MaxOft {
     }
 
     fn run(&self, reader: &mut Reader<'_>, backend: Backend) -> Result<Vec<f64>, Stop> {
-        let (t, r, d) = (self.t as usize, self.r, self.d as usize);
+        let (t, d) = (self.t as usize, self.d as usize);
         let classes = fit::Classes::merged(vec![self.n as f64 / d as f64; d]);
         let mut sample = BucketSort::new(self.n, 0.0..1.0);
-        let (mut groups, mut powers, mut cells) = (Groups::default(), Vec::new(), Vec::new());
+        let (mut maxima, mut powers, mut cells) = (Vec::new(), Vec::new(), Vec::new());
         let mut p_values = Vec::new();
         let chi_square = classes.p_value(self.reps, || {
             let mut counts = vec![0u32; d];
@@ -40,8 +39,13 @@ impl Family for MaxOft {
                 backend.vectorize(
                     #[inline(always)]
                     || {
-                        let maxima = groups.fold(values, t, move |value| value << r, u32::max);
-                        self.place(maxima, &mut powers, &mut cells);
+                        match t {
+                            4..8 => self.find_maxima::<4>(values, &mut maxima),
+                            8..16 => self.find_maxima::<8>(values, &mut maxima),
+                            16..=32 => self.find_maxima::<16>(values, &mut maxima),
+                            _ => panic!("no kernel for the maximum of {t}"),
+                        }
+                        self.place(&maxima, &mut powers, &mut cells);
                         let counts = &mut counts[..];
                         for &cell in &cells {
                             counts[cell as usize] += 1;
@@ -86,6 +90,20 @@ impl Family for MaxOft {
 }
 
 impl MaxOft {
+    /// Covers each group with two vectors of `WIDTH` values, which may overlap.
+    #[inline(always)]
+    fn find_maxima<const WIDTH: usize>(&self, values: &[u32], maxima: &mut Vec<u32>) {
+        let (t, r) = (self.t as usize, self.r);
+        maxima.resize(values.len() / t, 0);
+        for (maximum, group) in maxima.iter_mut().zip(values.chunks_exact(t)) {
+            let (first, last) = (&group[..WIDTH], &group[t - WIDTH..][..WIDTH]);
+            *maximum = first
+                .iter()
+                .zip(last)
+                .fold(0, |most, (a, b)| most.max((a << r).max(b << r)));
+        }
+    }
+
     /// The power of each maximum, by repeated squaring, and its cell.
     #[inline(always)]
     fn place(&self, maxima: &[u32], powers: &mut Vec<f64>, cells: &mut Vec<u32>) {
@@ -97,7 +115,8 @@ impl MaxOft {
         for bit in (0..self.t.ilog2()).rev() {
             let odd = self.t >> bit & 1 == 1;
             for (power, &maximum) in powers.iter_mut().zip(maxima) {
-                *power *= *power * if odd { uniform(maximum, 0) } else { 1.0 };
+                let factor = if odd { uniform(maximum, 0) } else { 1.0 };
+                *power = power.powi(2) * factor;
             }
         }
         let d = self.d as f64;

@@ -28,6 +28,7 @@ impl Family for SampleCorr {
     }
 
     fn run(&self, reader: &mut Reader<'_>, backend: Backend) -> Result<Vec<f64>, Stop> {
+        assert!(self.n > self.k.into());
         let (k, pairs) = (self.k as usize, self.n - u64::from(self.k));
         let mut statistics = Vec::new();
         for _ in 0..self.reps {

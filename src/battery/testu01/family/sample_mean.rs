@@ -9,9 +9,9 @@ use super::super::ffi::sys;
 use super::super::fit;
 use super::super::reader::{Reader, Stop};
 use super::super::uniforms::bucket_sort::BucketSort;
-use super::super::uniforms::groups::Groups;
+use super::super::uniforms::columns::{LANES, reduce_groups};
 use super::super::uniforms::irwin_hall::SumDistribution;
-use super::super::uniforms::{anderson_darling, uniform};
+use super::super::uniforms::{SCALE, anderson_darling};
 use super::{Draws, Family};
 use crate::backend::Backend;
 
@@ -32,20 +32,15 @@ impl Family for SampleMean {
         let (n, r) = (self.n as usize, self.r);
         let (mean, deviation) = (n as f64 / 2.0, (n as f64 / 12.0).sqrt());
         let mut sums = BucketSort::new(self.reps, mean - 3.0 * deviation..mean + 3.0 * deviation);
-        let mut groups = Groups::default();
-        reader.for_each_block(self.reps, n, |values| {
-            backend.vectorize(
-                #[inline(always)]
-                || {
-                    sums.extend(groups.fold(
-                        values,
-                        n,
-                        move |value| uniform(value, r),
-                        |a, b| a + b,
-                    ))
-                },
-            )
-        })?;
+        reduce_groups(
+            reader,
+            backend,
+            (self.reps, n),
+            #[inline(always)]
+            |rows| add(rows, r),
+            #[inline(always)]
+            |block| sums.extend(block),
+        )?;
         let distribution = SumDistribution::new(n);
         Ok(vec![anderson_darling::p_value(
             &mut sums,
@@ -65,6 +60,20 @@ impl Family for SampleMean {
             })
         }
     }
+}
+
+#[inline(always)]
+fn add(rows: &[[u32; LANES]], r: u32) -> [f64; LANES] {
+    let mut sums = [0.0; LANES];
+    for row in rows {
+        for (sum, value) in sums.iter_mut().zip(row) {
+            *sum += f64::from(value << r);
+        }
+    }
+    for sum in &mut sums {
+        *sum /= SCALE;
+    }
+    sums
 }
 
 #[cfg(test)]

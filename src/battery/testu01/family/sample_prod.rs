@@ -9,14 +9,11 @@ use super::super::ffi::sys;
 use super::super::fit;
 use super::super::reader::{Reader, Stop};
 use super::super::uniforms::bucket_sort::BucketSort;
-use super::super::uniforms::groups::Groups;
+use super::super::uniforms::columns::{LANES, reduce_groups};
 use super::super::uniforms::logarithm::ln;
-use super::super::uniforms::{anderson_darling, uniform};
+use super::super::uniforms::{SCALE, anderson_darling};
 use super::{Draws, Family};
 use crate::backend::Backend;
-
-/// Products taken through the polynomial together, to hide the wait for each step.
-const LANES: usize = 32;
 
 #[derive(Debug)]
 pub(crate) struct SampleProd {
@@ -32,27 +29,28 @@ impl Family for SampleProd {
     }
 
     fn run(&self, reader: &mut Reader<'_>, backend: Backend) -> Result<Vec<f64>, Stop> {
-        assert!(self.t < 32, "a product could be subnormal");
+        assert!(self.t < 32, "a product could overflow");
         let (t, r) = (self.t as usize, self.r);
         let mut inverse_factorials = vec![1.0];
         for j in 1..t {
             inverse_factorials.push(inverse_factorials[j - 1] / j as f64);
         }
         let mut sample = BucketSort::new(self.n, 0.0..1.0);
-        let mut groups = Groups::default();
+
         let mut p_values = Vec::new();
         for _ in 0..self.reps {
-            reader.for_each_block(self.n, t, |values| {
-                backend.vectorize(
-                    #[inline(always)]
-                    || {
-                        let products =
-                            groups.fold(values, t, move |value| uniform(value, r), |a, b| a * b);
-                        to_probabilities(products, &inverse_factorials);
-                        sample.extend(products);
-                    },
-                )
-            })?;
+            reduce_groups(
+                reader,
+                backend,
+                (self.n, t),
+                #[inline(always)]
+                |rows| multiply(rows, r),
+                #[inline(always)]
+                |products| {
+                    to_probabilities(products, &inverse_factorials);
+                    sample.extend(products);
+                },
+            )?;
             p_values.push(anderson_darling::p_value(
                 &mut sample,
                 self.n,
@@ -79,6 +77,21 @@ impl Family for SampleProd {
             })
         }
     }
+}
+
+#[inline(always)]
+fn multiply(rows: &[[u32; LANES]], r: u32) -> [f64; LANES] {
+    let (mut products, mut scale) = ([1.0; LANES], 1.0);
+    for row in rows {
+        for (product, value) in products.iter_mut().zip(row) {
+            *product *= f64::from(value << r);
+        }
+        scale /= SCALE;
+    }
+    for product in &mut products {
+        *product *= scale;
+    }
+    products
 }
 
 #[inline(always)]

@@ -4,18 +4,18 @@
 //! sum of all products of k of its arguments, repeats allowed. `m` is at most 2^21, so that the
 //! library's products are exact and integers give the same.
 //!
-//! Each step waits for a multiplication, so several descents go side by side.
+//! Each lane of a vector follows one descent.
 
 #[cfg(test)]
 use super::super::ffi::sys;
 use super::super::fit;
 use super::super::reader::{Reader, Stop};
+use super::super::uniforms::columns::{LANES, reduce_groups};
 use super::{Draws, Family};
 use crate::backend::Backend;
 
 /// The library leaves less likely outcomes out of the last class's expectation.
 const NEGLIGIBLE: f64 = 1e-15;
-const SIDE_BY_SIDE: usize = 4;
 
 #[derive(Debug)]
 pub(crate) struct Savir2 {
@@ -37,23 +37,19 @@ impl Family for Savir2 {
         let last = expected.len() - 1;
         let p_value = fit::Classes::merged(expected).p_value(self.reps, || {
             let mut counts = vec![0; last + 1];
-            reader.for_each_block(self.n, t, |values| {
-                backend.vectorize(
-                    #[inline(always)]
-                    || {
-                        let mut count = |end: u64| counts[last.min(end as usize - 1)] += 1;
-                        let batches = values.chunks_exact(SIDE_BY_SIDE * t);
-                        for single in batches.remainder().chunks_exact(t) {
-                            count(self.descend::<1>(single)[0]);
-                        }
-                        for batch in batches {
-                            self.descend::<SIDE_BY_SIDE>(batch)
-                                .into_iter()
-                                .for_each(&mut count);
-                        }
-                    },
-                )
-            })?;
+            reduce_groups(
+                reader,
+                backend,
+                (self.n, t),
+                #[inline(always)]
+                |rows| self.descend(rows),
+                #[inline(always)]
+                |ends| {
+                    for &mut end in ends {
+                        counts[last.min(end as usize - 1)] += 1;
+                    }
+                },
+            )?;
             Ok(counts)
         })?;
         Ok(vec![p_value])
@@ -99,15 +95,13 @@ impl Savir2 {
         expected
     }
 
-    /// Where each of `N` descents ends.
+    /// Where each descent ends.
     #[inline(always)]
-    fn descend<const N: usize>(&self, values: &[u32]) -> [u64; N] {
-        let t = self.t as usize;
-        let rows: [_; N] = std::array::from_fn(|i| &values[i * t..][..t]);
-        let mut bounds = [u64::from(self.m); N];
-        for step in 0..t {
-            for (bound, row) in bounds.iter_mut().zip(rows) {
-                *bound = 1 + ((*bound * u64::from(row[step] << self.r)) >> 32);
+    fn descend(&self, rows: &[[u32; LANES]]) -> [u64; LANES] {
+        let mut bounds = [u64::from(self.m); LANES];
+        for row in rows {
+            for (bound, value) in bounds.iter_mut().zip(row) {
+                *bound = 1 + ((u64::from(*bound as u32) * u64::from(value << self.r)) >> 32);
             }
         }
         bounds

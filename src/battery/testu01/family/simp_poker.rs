@@ -1,15 +1,13 @@
 //! `sknuth_SimpPoker`: how many distinct digits in base `d` there are in each of `n` hands of `k`.
 //!
-//! A chi-square test compares the counts with the occupancy distribution. `d` is a power of 2, up
-//! to 64. Each digit becomes a set of one bit, and a hand's count is the size of their union.
-
-use std::ops::{BitOr, Shl};
+//! A chi-square test compares the counts with the occupancy distribution. `d` = `k` is 8, 16, 32
+//! or 64. A vector shift makes each digit a set of one bit, and the count is the size of the union.
 
 #[cfg(test)]
 use super::super::ffi::sys;
 use super::super::fit;
 use super::super::reader::{Reader, Stop};
-use super::super::uniforms::groups::Groups;
+
 use super::super::uniforms::occupancy::occupancies;
 use super::{Draws, Family};
 use crate::backend::Backend;
@@ -29,7 +27,7 @@ impl Family for SimpPoker {
     }
 
     fn run(&self, reader: &mut Reader<'_>, backend: Backend) -> Result<Vec<f64>, Stop> {
-        assert!(self.d.is_power_of_two() && (2..=64).contains(&self.d));
+        assert_eq!(self.d, u64::from(self.k));
         let mut expected = occupancies(self.d as usize)
             .nth(self.k as usize)
             .expect("it has no end");
@@ -37,8 +35,11 @@ impl Family for SimpPoker {
             .iter_mut()
             .for_each(|share| *share *= self.n as f64);
         let p_value = fit::Classes::merged(expected).p_value(self.reps, || match self.d {
-            64 => self.count::<u64>(reader, backend),
-            _ => self.count::<u32>(reader, backend),
+            8 => self.count::<8>(reader, backend),
+            16 => self.count::<16>(reader, backend),
+            32 => self.count::<32>(reader, backend),
+            64 => self.count::<64>(reader, backend),
+            k => panic!("no kernel for hands of {k}"),
         })?;
         Ok(vec![p_value])
     }
@@ -63,27 +64,35 @@ impl Family for SimpPoker {
 }
 
 impl SimpPoker {
-    /// The hands by their number of distinct digits, with sets of digits held in a `Set`.
-    fn count<Set>(&self, reader: &mut Reader<'_>, backend: Backend) -> Result<Vec<u64>, Stop>
-    where
-        Set: Copy + Default + From<u8> + Into<u64> + BitOr<Output = Set> + Shl<u32, Output = Set>,
-    {
-        let (k, r, dropped) = (self.k as usize, self.r, 32 - self.d.ilog2());
-        let mut groups = Groups::default();
-        let mut counts = vec![0; 65];
-        reader.for_each_block(self.n, k, |values| {
+    /// The hands of `K` by their number of distinct digits.
+    fn count<const K: usize>(
+        &self,
+        reader: &mut Reader<'_>,
+        backend: Backend,
+    ) -> Result<Vec<u64>, Stop> {
+        let mut counts = [0; 65];
+        reader.for_each_block(self.n, K, |values| {
             backend.vectorize(
                 #[inline(always)]
                 || {
-                    let singleton = move |value: u32| Set::from(1) << (value << r >> dropped);
-                    let counts = &mut counts[..65];
-                    for &mut hand in groups.fold(values, k, singleton, Set::bitor) {
-                        counts[hand.into().count_ones() as usize] += 1;
+                    let r = self.r;
+                    for hand in values.as_chunks::<K>().0 {
+                        let digits = hand.iter().map(|value| value << r >> (32 - K.ilog2()));
+                        let distinct = if K <= 32 {
+                            digits
+                                .fold(0u32, |set, digit| set | 1 << digit)
+                                .count_ones()
+                        } else {
+                            digits
+                                .fold(0u64, |set, digit| set | 1 << digit)
+                                .count_ones()
+                        };
+                        counts[distinct as usize] += 1;
                     }
                 },
             )
         })?;
-        Ok(counts)
+        Ok(counts.to_vec())
     }
 }
 

@@ -3,21 +3,17 @@
 //! The one that takes the sum past `g` is drawn and not counted. A chi-square test compares the
 //! counts with P[J ≥ j] = P[U₁ + … + Uⱼ ≤ g]. The sums are exact, so integers serve.
 //!
-//! Running totals of the top 11 bits of each value fit 32 to a vector, and one comparison finds
-//! where a sum passes `g`. The 2% of sums that come too close to call are added up in full.
+//! Vectors of 16-bit totals settle nearly every sum, and the rest are added up in full.
 
 #[cfg(test)]
 use super::super::ffi::sys;
 use super::super::fit;
 use super::super::reader::{Reader, Stop};
+use super::super::uniforms::rough_sums::RoughSums;
 use super::super::uniforms::{SCALE, irwin_hall};
 use super::{Draws, Family};
 use crate::backend::Backend;
 
-/// The values that one comparison covers.
-const WINDOW: usize = 32;
-/// The bits dropped from each value, so that a window's total fits in 16.
-const DROPPED: u32 = 21;
 /// Longer sums, which are expected less than once in 10^22, count as this long.
 const LONGEST: usize = 63;
 /// By how much rounding raises the probability of the library's last class when g = 10. BigCrush
@@ -42,7 +38,7 @@ impl Family for SumCollector {
         let p_value = fit::Classes::merged(self.expected()).p_value(self.reps, || {
             backend.vectorize(
                 #[inline(always)]
-                || self.count(reader),
+                || self.count(reader, backend),
             )
         })?;
         Ok(vec![p_value])
@@ -81,16 +77,16 @@ impl SumCollector {
 
     /// The sums by the number of uniforms that fit.
     #[inline(always)]
-    fn count(&self, reader: &mut Reader<'_>) -> Result<Vec<u64>, Stop> {
+    fn count(&self, reader: &mut Reader<'_>, backend: Backend) -> Result<Vec<u64>, Stop> {
         let limit = (self.g * SCALE) as u64;
         let mut counts = [0; LONGEST + 1];
-        let mut totals = RoughTotals::default();
+        let mut rough = RoughSums::new(limit, backend);
         let mut left = self.n;
         // The sum that is being added up in full.
         let (mut room, mut length) = (limit, 0);
         while left > 0 {
             let values = reader.peek()?;
-            let totals = totals.of(values, self.r);
+            rough.load(values, self.r);
             let mut at = 0;
             while left > 0 {
                 let fitting = fill(&mut room, &values[at..], self.r);
@@ -104,7 +100,7 @@ impl SumCollector {
                 at += 1;
                 left -= 1;
                 while left > 0
-                    && let Some(fitting) = fit_roughly(&totals[at..], (limit >> DROPPED) as u16)
+                    && let Some(fitting) = rough.fitting(at)
                 {
                     counts[fitting] += 1;
                     at += fitting + 1;
@@ -138,54 +134,6 @@ fn fill(room: &mut u64, values: &[u32], r: u32) -> usize {
         fitting += 1;
     }
     fitting
-}
-
-/// How many values fit in `limit`, if the running `totals` of their top bits leave no doubt.
-#[inline(always)]
-fn fit_roughly(totals: &[u16], limit: u16) -> Option<usize> {
-    let (&before, totals) = totals.split_first()?;
-    let totals = totals.first_chunk::<WINDOW>()?;
-    // The dropped bits add less than 1 for each value.
-    let mut surely_fitting = 0u16;
-    for (count, total) in (1..=WINDOW as u16).zip(totals) {
-        surely_fitting += u16::from(total.wrapping_sub(before) <= limit - count);
-    }
-    let fitting = usize::from(surely_fitting);
-    (totals.get(fitting)?.wrapping_sub(before) > limit).then_some(fitting)
-}
-
-/// Room for the running totals of a block.
-#[derive(Default)]
-struct RoughTotals {
-    front: Vec<u16>,
-    back: Vec<u16>,
-}
-
-impl RoughTotals {
-    /// Entry `i` is the sum, modulo 2^16, of the top bits of the first `i` values.
-    #[inline(always)]
-    fn of(&mut self, values: &[u32], r: u32) -> &[u16] {
-        // Zeros stand before the first value.
-        let length = WINDOW + values.len().next_multiple_of(WINDOW);
-        self.front.resize(length, 0);
-        self.back.resize(length, 0);
-        let (mut from, mut to) = (&mut self.front[..], &mut self.back[..]);
-        for (top, value) in from[WINDOW..].iter_mut().zip(values) {
-            *top = (value << r >> DROPPED) as u16;
-        }
-        // Sums of the last 2, 4, …, 32 values, and then of all.
-        for span in [1, 2, 4, 8, 16] {
-            let halves = from[WINDOW..].iter().zip(&from[WINDOW - span..]);
-            for (sum, (late, early)) in to[WINDOW..].iter_mut().zip(halves) {
-                *sum = late.wrapping_add(*early);
-            }
-            (from, to) = (to, from);
-        }
-        for i in WINDOW..from.len() {
-            from[i] = from[i].wrapping_add(from[i - WINDOW]);
-        }
-        &from[WINDOW - 1..WINDOW + values.len()]
-    }
 }
 
 #[cfg(test)]

@@ -34,10 +34,10 @@ pub(crate) fn mark_clear(values: &[u32], bits: u32, marks: &mut Vec<u64>) {
     mark_pairs(values, values, marks, |value, _| value & bits == 0);
 }
 
-/// The top bit of each byte.
+/// The top bit of each of 16, 32, 48 or 64 bytes.
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
-fn pack(flags: &[u8; 64]) -> u64 {
+pub(crate) fn pack<const N: usize>(flags: &[u8; N]) -> u64 {
     let mut word = 0;
     for (i, &quarter) in flags.as_chunks::<16>().0.iter().enumerate() {
         // SAFETY: every x86-64 processor has SSE2.
@@ -48,11 +48,11 @@ fn pack(flags: &[u8; 64]) -> u64 {
 }
 
 #[cfg(not(target_arch = "x86_64"))]
-use pack_by_multiplying as pack;
+pub(crate) use pack_by_multiplying as pack;
 
 #[cfg(any(test, not(target_arch = "x86_64")))]
 #[inline(always)]
-fn pack_by_multiplying(flags: &[u8; 64]) -> u64 {
+pub(crate) fn pack_by_multiplying<const N: usize>(flags: &[u8; N]) -> u64 {
     let mut word = 0;
     for (i, &eighth) in flags.as_chunks::<8>().0.iter().enumerate() {
         let tops = u64::from_le_bytes(eighth) & 0x8080_8080_8080_8080;
@@ -72,7 +72,7 @@ mod tests {
 
         #[test]
         fn both_ways_of_packing_keep_the_order(word: u64) {
-            let flags = std::array::from_fn(|i| 0xff * (word >> i & 1) as u8);
+            let flags: [u8; 64] = std::array::from_fn(|i| 0xff * (word >> i & 1) as u8);
             prop_assert_eq!(pack(&flags), word);
             prop_assert_eq!(pack_by_multiplying(&flags), word);
         }

@@ -4,11 +4,12 @@
 
 pub(super) mod anderson_darling;
 pub(super) mod bucket_sort;
-pub(super) mod groups;
+pub(super) mod columns;
 pub(super) mod irwin_hall;
 pub(super) mod logarithm;
 pub(super) mod marks;
 pub(super) mod occupancy;
+pub(super) mod rough_sums;
 
 /// 2^32: a value over this is its number in [0, 1).
 pub(super) const SCALE: f64 = 4_294_967_296.0;
