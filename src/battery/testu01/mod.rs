@@ -1,5 +1,6 @@
 //! TestU01's SmallCrush, Crush and BigCrush, on the library's own code or on faster kernels.
 
+mod bits;
 mod catalog;
 #[cfg(test)]
 mod comparison;

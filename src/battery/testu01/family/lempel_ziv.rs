@@ -1,6 +1,21 @@
-//! `scomp_LempelZiv`.
+//! `scomp_LempelZiv`: the number of phrases in the Lempel-Ziv parsing (1978) of 2^`k` bits.
+//!
+//! Each phrase is the shortest that has not come before; an unfinished last one counts if it is
+//! the start of a longer phrase. Their number is taken as normal, with a mean and deviation that
+//! TestU01's authors got by simulation. Needs a `k` for which `moments` has them.
+//!
+//! Fast because the dictionary is a bitmap indexed by the phrase itself, so that no step waits for
+//! a pointer. Only phrases of `k` bits or more, which a random stream seldom has, go in a tree.
 
+use std::collections::HashMap;
+
+use super::super::bits::{BitString, Field};
+#[cfg(test)]
+use super::super::ffi::sys;
+use super::super::fit;
+use super::super::reader::{Reader, Stop};
 use super::{Draws, Family};
+use crate::backend::Backend;
 
 #[derive(Debug)]
 pub(crate) struct LempelZiv {
@@ -10,12 +25,175 @@ pub(crate) struct LempelZiv {
     pub s: u32,
 }
 
-impl Family for LempelZiv {
-    fn draws(&self) -> Draws {
-        Draws::About(self.reps * (1u64 << self.k).div_ceil(self.s.into()))
+/// The library's mean and deviation, solved from its statistics on the strings 000… and 0101….
+fn moments(k: u32) -> (f64, f64) {
+    match k {
+        #[cfg(test)]
+        10 => (176.0, 1.03),
+        #[cfg(test)]
+        16 => (6041.5, 3.36),
+        25 => (1_762_965.0, 33.5),
+        27 => (6_422_497.0, 58.194),
+        _ => panic!("no moments for k = {k}"),
+    }
+}
+
+struct Dictionary {
+    /// The length of the string, which ends within a value.
+    end: usize,
+    /// The length of the longest phrases in the bitmap.
+    depth: usize,
+    /// Has a bit for each phrase, numbered by a 1 followed by the phrase.
+    bitmap: Vec<u64>,
+    /// The node of each phrase of length `depth` that has been extended.
+    roots: HashMap<u64, u32>,
+    /// Each node's children; 0, which is no node's child, where there is none.
+    nodes: Vec<[u32; 2]>,
+}
+
+impl Dictionary {
+    fn new(k: u32) -> Self {
+        Self {
+            end: 1 << k,
+            depth: k as usize - 1,
+            bitmap: vec![0; (1 << k) / 64],
+            roots: HashMap::new(),
+            nodes: Vec::new(),
+        }
     }
 
-    fn has_kernel(&self) -> bool {
-        false
+    /// Adds the phrase that begins at `start`, and gives its end, or `None` for a last one that
+    /// does not count.
+    #[inline(always)]
+    fn add_phrase(&mut self, bits: &BitString, start: usize) -> Option<usize> {
+        let marked = 1 << 63 | bits.window(start) >> 1;
+        let number = |length: usize| (marked >> (63 - length)) as usize;
+        let left = self.end - start;
+        for length in 1..self.depth.min(left) + 1 {
+            let (word, bit) = (
+                &mut self.bitmap[number(length) / 64],
+                1 << (number(length) % 64),
+            );
+            if *word & bit == 0 {
+                *word |= bit;
+                return Some(start + length);
+            }
+        }
+        if left < self.depth {
+            let extensions = 2 * number(left);
+            return (self.bitmap[extensions / 64] >> (extensions % 64) & 0b11 != 0)
+                .then_some(self.end);
+        }
+        self.add_long_phrase(bits, start)
+    }
+
+    fn add_long_phrase(&mut self, bits: &BitString, start: usize) -> Option<usize> {
+        let root = self.roots.entry(bits.window(start) >> (64 - self.depth));
+        let mut node = *root.or_insert_with(|| {
+            self.nodes.push([0, 0]);
+            self.nodes.len() as u32 - 1
+        });
+        for place in start + self.depth..self.end {
+            let unused = self.nodes.len() as u32;
+            let child = &mut self.nodes[node as usize][(bits.window(place) >> 63) as usize];
+            if *child == 0 {
+                *child = unused;
+                self.nodes.push([0, 0]);
+                return Some(place + 1);
+            }
+            node = *child;
+        }
+        (self.nodes[node as usize] != [0, 0]).then_some(self.end)
+    }
+}
+
+#[inline(always)]
+fn count_phrases(bits: &BitString, k: u32) -> u32 {
+    let mut dictionary = Dictionary::new(k);
+    let (mut phrases, mut parsed) = (0, 0);
+    while parsed < dictionary.end {
+        let Some(end) = dictionary.add_phrase(bits, parsed) else {
+            break;
+        };
+        parsed = end;
+        phrases += 1;
+    }
+    phrases
+}
+
+impl LempelZiv {
+    fn values_per_string(&self) -> u64 {
+        (1u64 << self.k).div_ceil(self.s.into())
+    }
+}
+
+impl Family for LempelZiv {
+    fn draws(&self) -> Draws {
+        Draws::Exactly(self.reps * self.values_per_string())
+    }
+
+    fn run(&self, reader: &mut Reader<'_>, backend: Backend) -> Result<Vec<f64>, Stop> {
+        let (mean, deviation) = moments(self.k);
+        let mut bits = BitString::new(Field::new(self.r, self.s), backend);
+        let mut statistics = Vec::new();
+        for _ in 0..self.reps {
+            bits.draw(reader, self.values_per_string() as usize)?;
+            let phrases = backend.vectorize(
+                #[inline(always)]
+                || count_phrases(&bits, self.k),
+            );
+            statistics.push((f64::from(phrases) - mean) / deviation);
+        }
+        Ok(vec![fit::normal_p_value(&statistics)])
+    }
+
+    #[cfg(test)]
+    unsafe fn stock(&self, generator: *mut sys::unif01_Gen) -> Vec<f64> {
+        let &Self { reps, k, r, s } = self;
+        // SAFETY: the caller holds the lock.
+        unsafe {
+            fit::stock::basic(reps, sys::gofw_Sum, |result| {
+                sys::scomp_LempelZiv(generator, result, reps as _, k as _, r as _, s as _)
+            })
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::super::comparison::{
+        Specimen, assert_equals_stock, assert_equals_stock_on, sound,
+    };
+    use super::*;
+
+    #[test]
+    fn equals_stock() {
+        // Many short strings meet every way in which the last phrase can end.
+        for (reps, k, r, s) in [
+            (300, 10, 0, 30),
+            (300, 10, 15, 15),
+            (2, 10, 0, 30),
+            (3, 16, 15, 15),
+        ] {
+            assert_equals_stock(&LempelZiv { reps, k, r, s });
+        }
+    }
+
+    #[test]
+    fn equals_stock_when_the_last_phrase_is_long() {
+        // Sound strings of 35 values that end in zeros, and so in the deepest part of the dictionary.
+        let specimen = Specimen {
+            name: "ends in zeros",
+            next: |state| sound(state) * u32::from((*state - 2) % 35 < 32),
+        };
+        assert_equals_stock_on(
+            &LempelZiv {
+                reps: 10,
+                k: 10,
+                r: 0,
+                s: 30,
+            },
+            &[specimen],
+        );
     }
 }
