@@ -144,8 +144,22 @@ fn digits_needed<const BITS: usize>(planes: &[Vec<u64>; BITS], start: usize) -> 
     }
     let up_to_first = positions[..1 << BITS]
         .iter()
-        .map(|&places| places ^ places.wrapping_sub(1));
+        .map(|&places| keep_scalar(places ^ places.wrapping_sub(1)));
     up_to_first.fold(0, |all, one| all | one).count_ones() as usize
+}
+
+/// Keeps the compiler from moving a computation to vectors and back, which doubles the time for
+/// which the next collection waits.
+#[inline(always)]
+fn keep_scalar(word: u64) -> u64 {
+    #[cfg(target_arch = "x86_64")]
+    let mut word = word;
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: there is no instruction in it.
+    unsafe {
+        std::arch::asm!("/* {0} */", inout(reg) word, options(pure, nomem, nostack));
+    }
+    word
 }
 
 #[cfg(test)]
