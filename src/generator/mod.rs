@@ -15,7 +15,9 @@
 
 mod filter;
 mod lcg;
+mod outside;
 mod replay;
+mod rng;
 mod seeding;
 mod shuffle;
 mod stream;
@@ -23,11 +25,15 @@ mod syntax;
 mod yardstick;
 
 #[cfg(test)]
+mod syntax_tests;
+#[cfg(test)]
 mod tests;
 
 use std::path::Path;
 
 pub use filter::Filter;
+pub use outside::{SEED_VARIABLE, STALL_VARIABLE};
+pub use rng::{GeneratorRng, RngStream};
 pub use seeding::{SeedError, Seeding};
 pub use stream::{Stream, StreamError};
 pub use syntax::{ParseError, catalog};
@@ -35,6 +41,7 @@ pub use syntax::{ParseError, catalog};
 use crate::backend::Backend;
 use crate::word::Word;
 use lcg::{Lcg, LcgStream};
+use outside::Outside;
 use seeding::{InstanceSeed, InstanceSeeds};
 use shuffle::{FusedShuffle, Shuffle};
 use yardstick::Yardstick;
@@ -57,6 +64,7 @@ enum Definition {
 enum Source {
     Lcg(Lcg),
     Yardstick(Yardstick),
+    Outside(Outside),
 }
 
 /// How a generator reaches a position, from the best way to the worst.
@@ -115,8 +123,12 @@ impl Generator {
     }
 
     /// Resolves the relative paths of files and programs against `dir`.
+    ///
+    /// So it does for each argument of a command that names a file in `dir`, such as a script. A
+    /// program with no slash in its name is left to `PATH`.
     #[must_use]
-    pub fn relative_to(self, _dir: &Path) -> Self {
+    pub fn relative_to(mut self, dir: &Path) -> Self {
+        self.resolve_against(dir);
         self
     }
 
@@ -128,7 +140,9 @@ impl Generator {
 
     /// Whether any of its values come from standard input, a file or a command.
     pub fn is_outside(&self) -> bool {
-        false
+        self.sources()
+            .iter()
+            .any(|source| source.as_outside().is_some())
     }
 
     /// Checks that every instance can start from the seed it would get.
@@ -139,8 +153,18 @@ impl Generator {
     }
 
     /// A SHA-256 digest of the files and programs behind it, or `None` if it has none.
+    ///
+    /// It covers a command's executable and those arguments that are files. What can be read only
+    /// [once](Access::Once) has no digest, so a result from it must never be reused.
     pub fn fingerprint(&self) -> Result<Option<String>, StreamError> {
-        Ok(None)
+        let mut digests = Vec::new();
+        for outside in self.sources().into_iter().filter_map(Source::as_outside) {
+            digests.extend(outside.digests()?);
+        }
+        Ok(match digests.len() {
+            0 | 1 => digests.pop(),
+            _ => Some(crate::digest::of_bytes(digests.concat())),
+        })
     }
 
     /// The stream whose first value is the one at `position`.
@@ -159,8 +183,8 @@ impl Generator {
         seeding: Seeding,
         position: u64,
     ) -> Result<Box<dyn Stream + Send>, StreamError> {
-        let mut stream = self.start(backend, &mut seeding.instances())?;
         stream::after_skip(0, position)?;
+        let mut stream = self.start(backend, &mut seeding.instances())?;
         stream.skip(position)?;
         Ok(stream)
     }
@@ -195,6 +219,31 @@ impl Generator {
         })
     }
 
+    fn resolve_against(&mut self, dir: &Path) {
+        match &mut self.0 {
+            Definition::Source(Source::Outside(outside)) => outside.resolve_against(dir),
+            Definition::Source(_) => {}
+            Definition::Filtered(_, inner) => inner.resolve_against(dir),
+            Definition::Shuffle(_, components) => {
+                components
+                    .iter_mut()
+                    .for_each(|inner| inner.resolve_against(dir));
+            }
+        }
+    }
+
+    /// The modulus, if every value is the output of an LCG and they all have the same.
+    pub(crate) fn common_modulus(&self) -> Option<u128> {
+        if let Definition::Source(Source::Lcg(lcg)) = self.0 {
+            return Some(lcg.modulus());
+        }
+        let mut moduli = self.components().iter().map(Self::common_modulus);
+        let first = moduli.next()??;
+        moduli
+            .all(|modulus| modulus == Some(first))
+            .then_some(first)
+    }
+
     /// The recurrence and its first state, if this is a plain LCG that can start from `seed`.
     fn as_lcg(&self, seed: InstanceSeed) -> Option<(Lcg, u64)> {
         match self.0 {
@@ -221,11 +270,19 @@ impl Generator {
 }
 
 impl Source {
+    fn as_outside(&self) -> Option<&Outside> {
+        match self {
+            Self::Outside(outside) => Some(outside),
+            _ => None,
+        }
+    }
+
     /// Whether it gives 64-bit values, each as its low half and then its high half.
     fn is_wide(&self) -> bool {
         match self {
             Self::Lcg(_) => false,
             Self::Yardstick(yardstick) => yardstick.is_wide(),
+            Self::Outside(outside) => outside.is_wide,
         }
     }
 
@@ -233,13 +290,14 @@ impl Source {
         match self {
             Self::Lcg(_) => Access::Jump,
             Self::Yardstick(yardstick) => yardstick.access(),
+            Self::Outside(outside) => outside.access(),
         }
     }
 
     fn check_seed(&self, seed: InstanceSeed) -> Result<(), SeedError> {
         match self {
             Self::Lcg(lcg) => lcg.first_state(seed).map(drop),
-            Self::Yardstick(_) => Ok(()),
+            Self::Yardstick(_) | Self::Outside(_) => Ok(()),
         }
     }
 
@@ -247,6 +305,7 @@ impl Source {
         Ok(match self {
             Self::Lcg(lcg) => Box::new(LcgStream::new(backend, *lcg, lcg.first_state(seed)?)),
             Self::Yardstick(yardstick) => yardstick.start(seed.value()),
+            Self::Outside(outside) => outside.start(seed.value())?,
         })
     }
 }

@@ -1,11 +1,11 @@
 //! When one instance in a shuffle starts to repeat another.
 
-use super::{Definition, Generator, Seeding};
-use crate::word::POSITION_LIMIT;
+use super::{Definition, Generator, Seeding, Source};
+use crate::word::{Cursor, POSITION_LIMIT};
 
 impl Generator {
     /// How many values after `skip` an instance first draws a value that another instance of the
-    /// same source has drawn, or will draw at once, after `skip`; 0 if the two start level.
+    /// same source has drawn after `skip`; 0 if the two start level.
     ///
     /// `None` if that never happens. An instance that repeats itself, once its period is over,
     /// does not count.
@@ -21,8 +21,14 @@ impl Generator {
     pub fn replay_start(&self, seeding: Seeding, skip: u64) -> Option<u64> {
         let sources = self.sources();
         let pairs = (0..sources.len()).flat_map(|i| (0..i).map(move |j| (i, j)));
+        let ignores_seed = |source: &Source| {
+            source
+                .as_outside()
+                .is_some_and(|outside| !outside.takes_seed())
+        };
+        let is_seeded_alike = |source| !seeding.is_apart() || ignores_seed(source);
         let twins: Vec<_> = pairs
-            .filter(|&(i, j)| sources[i] == sources[j] && !seeding.is_apart())
+            .filter(|&(i, j)| sources[i] == sources[j] && is_seeded_alike(sources[i]))
             .collect();
         if twins.is_empty() || skip >= POSITION_LIMIT {
             return None;
@@ -30,7 +36,7 @@ impl Generator {
         let mut tally = Tally::new(self);
         let start = tally.drawn(skip);
         // The stretches that two twins have drawn by then have a value in common.
-        let mut overlap = |twins: &[(usize, usize)], position: u64| {
+        let mut overlap = |position: u64| {
             let end = tally.drawn(position);
             twins
                 .iter()
@@ -40,12 +46,12 @@ impl Generator {
         if twins.iter().any(|&(i, j)| start[i] == start[j]) {
             return Some(0);
         }
-        if !overlap(&twins, overlapping) {
+        if !overlap(overlapping) {
             return None;
         }
         while overlapping - clear > 1 {
             let middle = clear.midpoint(overlapping);
-            if overlap(&twins, middle) {
+            if overlap(middle) {
                 overlapping = middle;
             } else {
                 clear = middle;
@@ -58,7 +64,7 @@ impl Generator {
 /// A generator with its words opened, to count what each instance has drawn by a position.
 struct Tally<'a> {
     generator: &'a Generator,
-    cursor: Option<crate::word::Cursor>,
+    cursor: Option<Cursor>,
     children: Vec<Self>,
 }
 

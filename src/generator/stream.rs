@@ -1,6 +1,10 @@
 //! The interface between generators and batteries.
 
-use super::SeedError;
+use std::io;
+use std::process::ExitStatus;
+use std::time::Duration;
+
+use super::{STALL_VARIABLE, SeedError};
 use crate::word::POSITION_LIMIT;
 
 /// An open sequence of 32-bit values.
@@ -61,10 +65,85 @@ pub enum StreamError {
         /// All that it gave.
         bytes: u64,
     },
+    /// A command exited with an error, or was killed.
+    #[error("{name} failed after {bytes} bytes ({status}){}", quoted(last_words))]
+    #[non_exhaustive]
+    Crashed {
+        /// The command.
+        name: String,
+        /// All that it gave.
+        bytes: u64,
+        /// How it ended.
+        status: ExitStatus,
+        /// The end of its standard error.
+        last_words: String,
+    },
+    /// A pipe or a command was silent for too long.
+    #[error(
+        "{name} stalled: it gave {bytes} bytes, then nothing for {limit:?} (set {STALL_VARIABLE} to wait longer){}",
+        quoted(last_words)
+    )]
+    #[non_exhaustive]
+    Stalled {
+        /// The source.
+        name: String,
+        /// All that it gave.
+        bytes: u64,
+        /// How long it was silent.
+        limit: Duration,
+        /// The end of a command's standard error.
+        last_words: String,
+    },
+    /// An outside source starts with text.
+    #[error(
+        "{name} gives text, starting {sample:?}; it must give raw little-endian binary values and nothing else"
+    )]
+    #[non_exhaustive]
+    Text {
+        /// The source.
+        name: String,
+        /// How it starts.
+        sample: String,
+    },
+    /// An outside source is a terminal.
+    #[error("{name} is a terminal; pipe the generator's raw values into it")]
+    #[non_exhaustive]
+    Terminal {
+        /// The source.
+        name: String,
+    },
+    /// The system could not open, start or read an outside source.
+    #[error("cannot {action} {name}: {cause}")]
+    #[non_exhaustive]
+    Io {
+        /// The source.
+        name: String,
+        /// What was tried.
+        action: &'static str,
+        /// What the system said.
+        cause: io::Error,
+    },
+    /// The stall limit in the environment is not a number of seconds.
+    #[error("{STALL_VARIABLE} must be a number of seconds, or 0 for no limit, not {0:?}")]
+    StallSetting(String),
+    /// An outside source was offered where reading must not fail.
+    #[error("{name} reads an outside source, which can fail; open it as a stream instead")]
+    #[non_exhaustive]
+    NotBuiltIn {
+        /// The generator.
+        name: String,
+    },
     /// A position is out of range.
     #[error("a stream is defined at positions below 2^63 only")]
     TooFar,
     /// An instance cannot start from its seed.
     #[error(transparent)]
     Seed(#[from] SeedError),
+}
+
+fn quoted(last_words: &str) -> String {
+    match last_words {
+        "" => String::new(),
+        _ => format!("; its standard error ends: {last_words}"),
+    }
 }

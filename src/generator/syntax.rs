@@ -11,6 +11,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::lcg::{LEGENDS, Lcg};
+use super::outside::Outside;
 use super::{Definition, Filter, Generator, Source, yardstick};
 use crate::text::{NumberError, UnknownName, choose, fold_name, parse_integer};
 use crate::word::{Word, WordError};
@@ -42,6 +43,18 @@ const CATALOG: &[(&str, &str)] = &[
     ("pcg64", "PCG XSL RR 128/64; 64-bit values"),
     ("xoshiro256**", "also xoshiro256ss; 64-bit values"),
     ("xoshiro256++", "also xoshiro256pp; 64-bit values"),
+    ("stdin", "raw little-endian 32-bit values on standard input"),
+    ("stdin64", "the same with 64-bit values"),
+    (
+        "file(PATH)",
+        "raw little-endian 32-bit values in a file or a named pipe",
+    ),
+    ("file64(PATH)", "the same with 64-bit values"),
+    (
+        "command(PROGRAM ARGS…)",
+        "raw little-endian 32-bit values from a program; {seed} in ARGS is its seed",
+    ),
+    ("command64(PROGRAM ARGS…)", "the same with 64-bit values"),
     (
         "reverse(G)",
         "G through a filter; likewise swap(G), high(G), low(G) and both(G)",
@@ -114,7 +127,12 @@ fn too_deep() -> ParseError {
 impl Generator {
     pub(super) fn within_limits(self) -> Result<Self, ParseError> {
         let sources = self.sources();
-        if self.depth() > MAX_NESTING {
+        let outside = sources.iter().filter_map(|source| source.as_outside());
+        if outside.filter(|outside| outside.is_stdin()).count() > 1 {
+            Err(syntax(
+                "standard input can be read only once, so only one component may use it",
+            ))
+        } else if self.depth() > MAX_NESTING {
             Err(too_deep())
         } else if sources.len() > MAX_INSTANCES {
             Err(syntax(format!(
@@ -138,6 +156,7 @@ impl fmt::Display for Generator {
         f.pad(&match &self.0 {
             Definition::Source(Source::Lcg(lcg)) => lcg.to_string(),
             Definition::Source(Source::Yardstick(yardstick)) => yardstick.name().to_owned(),
+            Definition::Source(Source::Outside(outside)) => outside.to_string(),
             Definition::Filtered(filter, inner) => filter.spell_around(inner),
             Definition::Shuffle(word, components) => {
                 let spell = |component: &Self| match component.word() {
@@ -206,12 +225,18 @@ fn parse(text: &str, depth: usize) -> Result<Generator, ParseError> {
     let Some((name, rest)) = text.split_once('(') else {
         return parse_name(text).map(Generator::from_source);
     };
-    let Some(inside) = rest.strip_suffix(')') else {
+    let is_balanced = |inside: &&str| split_outside_parentheses(inside, ',').is_ok();
+    let Some(inside) = rest.strip_suffix(')').filter(is_balanced) else {
         return Err(syntax(
             "text follows a closing parenthesis; is a comma missing?",
         ));
     };
+    let outside = |outside| Generator::from_source(Source::Outside(outside));
     match fold_name(name).as_str() {
+        name @ ("file" | "file64") => Outside::file(inside, name.ends_with("64")).map(outside),
+        name @ ("command" | "command64") => {
+            Outside::command(inside, name.ends_with("64")).map(outside)
+        }
         "" => parse(inside, depth + 1),
         "lcg" => parse_lcg(inside).map(Generator::from_source),
         "top" => {
@@ -235,7 +260,9 @@ impl Generator {
 fn named_sources() -> Vec<(&'static str, Source)> {
     let lcgs = LEGENDS.map(|(name, lcg)| (name, Source::Lcg(lcg)));
     let yardsticks = yardstick::NAMES.map(|(name, known)| (name, Source::Yardstick(known)));
-    lcgs.into_iter().chain(yardsticks).collect()
+    let stdin = [("stdin", false), ("stdin32", false), ("stdin64", true)];
+    let stdin = stdin.map(|(name, is_wide)| (name, Source::Outside(Outside::stdin(is_wide))));
+    lcgs.into_iter().chain(yardsticks).chain(stdin).collect()
 }
 
 fn parse_name(name: &str) -> Result<Source, ParseError> {

@@ -1,15 +1,18 @@
+use std::collections::HashSet;
+
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
+use rand_core::{Rng, SeedableRng};
 
 use super::*;
 
-fn generator(text: &str) -> Generator {
+pub(super) fn generator(text: &str) -> Generator {
     text.parse()
         .unwrap_or_else(|error| panic!("{text}: {error}"))
 }
 
-fn take(stream: &mut dyn Stream, count: usize) -> Vec<u32> {
+pub(super) fn take(stream: &mut dyn Stream, count: usize) -> Vec<u32> {
     let mut values = vec![0; count];
     stream.fill(&mut values).unwrap();
     values
@@ -90,7 +93,7 @@ const PIECES: [usize; 14] = [1, 0, 3, 64, 63, 0, 4097, 15, 1001, 7, 2048, 1, 130
 const PIECES_TOTAL: usize = 9930;
 
 /// Moduli of every width, most of them at an edge between two kernels.
-fn any_lcg() -> impl Strategy<Value = String> {
+pub(super) fn any_lcg() -> impl Strategy<Value = String> {
     let width = prop_oneof![1..=64u32, select(vec![32, 48, 49, 63, 64])];
     let modulus = (width, prop_oneof![Just(0), 0..4u64, any::<u64>()]);
     let below = || prop_oneof![Just(0), Just(u64::MAX), any::<u64>(), any::<u64>()];
@@ -130,4 +133,219 @@ proptest! {
         let text = format!("{word}:{}", components.join(","));
         assert_pieces_match(&text, &by_definition(&text, pieces.iter().sum()), &pieces);
     }
+}
+
+fn first(text: &str, seeding: Seeding, count: usize) -> Vec<u32> {
+    take(&mut *generator(text).open(seeding, 0).unwrap(), count)
+}
+
+fn drawn<T>(mut next: impl FnMut() -> T, count: usize) -> Vec<T> {
+    (0..count).map(|_| next()).collect()
+}
+
+#[test]
+fn a_small_modulus_is_aligned_to_the_top() {
+    assert_eq!(
+        first("lcg(2^31,65539,0)", Seeding::equal(1), 3),
+        [65_539 << 1, 393_225 << 1, 1_769_499 << 1]
+    );
+    assert_eq!(
+        first("lcg(11,2,0)", Seeding::equal(1), 4),
+        [2 << 28, 4 << 28, 8 << 28, 5 << 28]
+    );
+}
+
+/// The C++ standard fixes the 10,000th value from the default seed.
+#[test]
+fn mt19937_gives_its_published_values() {
+    let values = first("mt19937", Seeding::equal(5489), 10_000);
+    assert_eq!((values[0], values[9999]), (3_499_211_612, 4_123_659_995));
+}
+
+#[test]
+fn yardsticks_equal_their_crates_across_jumps() {
+    fn narrow<R: Rng + SeedableRng>() -> Vec<u32> {
+        take(&mut RngStream::new(&mut R::seed_from_u64(1)), PIECES_TOTAL)
+    }
+    fn wide<R: Rng + SeedableRng>() -> Vec<u32> {
+        take(
+            &mut RngStream::both_halves(R::seed_from_u64(1)),
+            PIECES_TOTAL,
+        )
+    }
+    let mut mt = rand_mt::Mt::new(1);
+    let cases = [
+        ("mt19937", drawn(|| mt.next_u32(), PIECES_TOTAL)),
+        ("chacha8", narrow::<rand_chacha::ChaCha8Rng>()),
+        ("chacha20", narrow::<rand_chacha::ChaCha20Rng>()),
+        ("pcg32", narrow::<rand_pcg::Pcg32>()),
+        ("pcg64", wide::<rand_pcg::Pcg64>()),
+        ("xoshiro256**", wide::<rand_xoshiro::Xoshiro256StarStar>()),
+        ("xoshiro256++", wide::<rand_xoshiro::Xoshiro256PlusPlus>()),
+    ];
+    for (name, expected) in cases {
+        assert_pieces_match(name, &expected, &PIECES);
+    }
+}
+
+#[test]
+fn filters_do_what_they_say() {
+    let mut rng = rand_pcg::Pcg64::seed_from_u64(1);
+    let wide = drawn(|| rng.next_u64(), 16 * PIECES_TOTAL);
+    let both: Vec<u32> = wide
+        .iter()
+        .flat_map(|&value| [value as u32, (value >> 32) as u32])
+        .collect();
+    let check = |text: &str, expected: Vec<u32>| assert_pieces_match(text, &expected, &PIECES);
+    check("both(pcg64)", both.clone());
+    check(
+        "low(pcg64)",
+        wide.iter().map(|&value| value as u32).collect(),
+    );
+    check(
+        "high(pcg64)",
+        wide.iter().map(|&value| (value >> 32) as u32).collect(),
+    );
+    check(
+        "reverse(pcg64)",
+        both.iter().map(|value| value.reverse_bits()).collect(),
+    );
+    check(
+        "swap(pcg64)",
+        both.iter().map(|value| value.swap_bytes()).collect(),
+    );
+    for kept in [1, 7, 16, 24, 31, 32] {
+        let top = |value: &u32| {
+            (32 - kept..32)
+                .rev()
+                .map(|bit| value >> bit & 1)
+                .collect::<Vec<_>>()
+        };
+        let bits: Vec<u32> = both.iter().flat_map(top).take(32 * PIECES_TOTAL).collect();
+        let packed = bits
+            .chunks(32)
+            .map(|bits| bits.iter().fold(0, |value, bit| value << 1 | bit));
+        check(&format!("top({kept},pcg64)"), packed.collect());
+    }
+}
+
+#[test]
+fn our_generators_are_rngs() {
+    let values = first("trib:L59,L63,chacha8", Seeding::apart(3), 3000);
+    let mut rng = GeneratorRng::new(&generator("trib:L59,L63,chacha8"), Seeding::apart(3)).unwrap();
+    assert_eq!(drawn(|| rng.next_u32(), 2000), values[..2000]);
+    assert_eq!(
+        rng.next_u64(),
+        u64::from(values[2001]) << 32 | u64::from(values[2000])
+    );
+    let mut bytes = [0; 4];
+    rng.fill_bytes(&mut bytes);
+    assert_eq!(bytes, values[2002].to_le_bytes());
+    assert!(GeneratorRng::new(&generator("stdin"), Seeding::equal(1)).is_err());
+}
+
+#[test]
+fn positions_end_at_2_to_the_63() {
+    for text in [
+        "L63-25",
+        "fib:L59,L63",
+        "fib:L63-25,pcg64",
+        "chacha8",
+        "swap(L59)",
+    ] {
+        let mut stream = generator(text)
+            .open(Seeding::equal(1), (1 << 63) - 3)
+            .unwrap();
+        assert!(matches!(stream.skip(u64::MAX), Err(StreamError::TooFar)));
+        stream.fill(&mut [0; 3]).unwrap();
+        assert!(
+            matches!(stream.fill(&mut [0]), Err(StreamError::TooFar)),
+            "{text}"
+        );
+    }
+    for text in ["L59", "mt19937", "top(3,L59)", "high(pcg64)", "stdin"] {
+        assert!(matches!(
+            generator(text).open(Seeding::equal(1), 1 << 63),
+            Err(StreamError::TooFar)
+        ));
+    }
+}
+
+#[test]
+fn a_seed_that_never_moves_is_refused() {
+    let shuffle = generator("fib:L64_28,L59");
+    let message = shuffle
+        .check_seeding(Seeding::equal(0))
+        .unwrap_err()
+        .to_string();
+    assert!(message.starts_with("seed 0 does not suit L59"), "{message}");
+    assert!(matches!(
+        shuffle.open(Seeding::equal(0), 0),
+        Err(StreamError::Seed(_))
+    ));
+    assert_eq!(shuffle.check_seeding(Seeding::apart(0)), Ok(()));
+    assert_eq!(generator("L64_28").check_seeding(Seeding::equal(0)), Ok(()));
+}
+
+#[test]
+fn instances_seeded_apart_have_the_longest_period() {
+    for (text, period) in [
+        ("lcg(1024,13,0)", 256),
+        ("lcg(101,2,0)", 100),
+        ("lcg(101,2,5)", 100),
+    ] {
+        for seed in 0..300 {
+            let values: HashSet<_> = first(text, Seeding::apart(seed), 1024)
+                .into_iter()
+                .collect();
+            assert_eq!(values.len(), period, "{text} from {seed}");
+        }
+    }
+}
+
+#[test]
+fn seeding_apart_is_the_same_on_both_paths_of_a_shuffle() {
+    // `top(32,…)` changes no value, but keeps the inner shuffle from being fused.
+    let fused = first("fib:(fib:L64_28,L64_28),L64_28", Seeding::apart(1), 500);
+    assert_eq!(
+        first(
+            "fib:(fib:L64_28,top(32,L64_28)),L64_28",
+            Seeding::apart(1),
+            500
+        ),
+        fused
+    );
+    assert_eq!(fused.iter().collect::<HashSet<_>>().len(), 500);
+}
+
+#[test]
+fn replay_starts_at_the_first_repeated_value() {
+    let texts = [
+        "fib:L64_28,L64_28",
+        "trib:L63,L63,L63",
+        "fib2:L59,L63,L59",
+        "fib:(trib:L59,L63,L64_28),L63",
+    ];
+    for text in texts {
+        let (mut seen, skip) = (HashSet::new(), 1000);
+        let values = take(
+            &mut *generator(text).open(Seeding::equal(1), skip).unwrap(),
+            9000,
+        );
+        let repeat = values
+            .iter()
+            .position(|&value| !seen.insert(value))
+            .unwrap();
+        assert_eq!(
+            generator(text).replay_start(Seeding::equal(1), skip),
+            Some(repeat as u64),
+            "{text}"
+        );
+    }
+    let start = |text, seeding| generator(text).replay_start(seeding, 1_000_000_000);
+    let bytes = 4 * start("fib:L64_28,L64_28", Seeding::equal(1)).unwrap();
+    assert_eq!(format!("{:.1}", (bytes as f64).log2()), "31.2");
+    assert_eq!(start("fib:L64_28,L64_32", Seeding::equal(1)), None);
+    assert_eq!(start("fib:L64_28,L64_28", Seeding::apart(1)), None);
+    assert!(start("fib:file(a),file(a)", Seeding::apart(1)).is_some());
 }

@@ -54,6 +54,10 @@ impl Lcg {
         })
     }
 
+    pub(super) fn modulus(self) -> u128 {
+        self.m
+    }
+
     pub(super) fn step(self, x: u64) -> u64 {
         ((u128::from(self.a) * u128::from(x) + u128::from(self.c)) % self.m) as u64
     }
