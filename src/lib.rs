@@ -6,6 +6,7 @@ mod cli;
 mod digest;
 mod experiment;
 pub mod generator;
+pub mod lattice;
 #[cfg(test)]
 mod properties;
 mod report;

@@ -5,6 +5,7 @@ mod doctor;
 mod execute;
 mod exit;
 mod internal;
+mod lattice;
 mod list;
 mod options;
 mod output;
@@ -16,6 +17,8 @@ mod stores;
 mod stream;
 mod test;
 mod verify;
+mod welldoc;
+mod word;
 
 use std::process::ExitCode;
 
@@ -55,6 +58,12 @@ enum Command {
     Stream(stream::Arguments),
     /// Time a generator
     Bench(bench::Arguments),
+    /// Print the letters of an infinite word, or time them
+    Word(word::Arguments),
+    /// Show which Parikh vectors come before each factor of a word
+    Welldoc(welldoc::Arguments),
+    /// Find and draw the planes on which a generator's pairs or triples lie
+    Lattice(lattice::Arguments),
     /// Show the generators, words, filters, batteries and built-in experiments
     List(list::Arguments),
     /// Show what this machine has, with a remedy for what is missing
@@ -89,6 +98,9 @@ fn dispatch(command: Command) -> Result<Exit, Failure> {
         Command::Merge(arguments) => stores::merge(arguments),
         Command::Stream(arguments) => stream::run(arguments),
         Command::Bench(arguments) => bench::run(arguments),
+        Command::Word(arguments) => word::run(arguments),
+        Command::Welldoc(arguments) => welldoc::run(arguments),
+        Command::Lattice(arguments) => lattice::run(arguments),
         Command::List(arguments) => list::run(arguments),
         Command::Doctor(practrand) => doctor::run(practrand),
         Command::Completions { shell } => {

@@ -27,7 +27,7 @@ pub(super) struct StreamOptions {
     seeding: SeedingRule,
     /// Values to drop first
     #[arg(long, value_name = "N", default_value = "0", value_parser = parse_count)]
-    skip: u64,
+    pub(super) skip: u64,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]
@@ -40,7 +40,7 @@ enum SeedingRule {
 }
 
 impl StreamOptions {
-    fn seeding(&self) -> Seeding {
+    pub(super) fn seeding(&self) -> Seeding {
         match self.seeding {
             SeedingRule::Equal => Seeding::equal(self.seed),
             SeedingRule::Apart => Seeding::apart(self.seed),

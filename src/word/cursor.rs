@@ -17,6 +17,7 @@ pub struct Cursor {
     block_starts: Vec<Option<u32>>,
     /// The symbols that have parts left to read, outermost first, each with the next such part.
     path: Vec<(Symbol, u32)>,
+    deepest: usize,
     /// What is left of the current block.
     unread: Range<usize>,
     position: u64,
@@ -33,6 +34,7 @@ impl Cursor {
             block_size: block_size as u64,
             blocks: Vec::new(),
             path: Vec::new(),
+            deepest: 0,
             unread: 0..0,
             position: 0,
         }
@@ -126,10 +128,10 @@ impl Cursor {
         )
     }
 
-    /// The most bytes that the path through the tree has needed so far, rounded up as allocated.
+    /// The most bytes that the path through the tree has needed so far.
     pub fn state_bytes(&self) -> usize {
         let walk = self.walk().map_or(0, PolynomialWalk::state_bytes);
-        walk + self.path.capacity() * size_of::<(Symbol, u32)>()
+        walk + self.deepest * size_of::<(Symbol, u32)>()
     }
 
     /// The bytes of the precomputed blocks and of the tables for seeking.
@@ -169,6 +171,7 @@ impl Cursor {
         let parts = self.grammar.parts(symbol);
         if index as usize + 1 < parts.len() {
             self.path.push((symbol, index + 1));
+            self.deepest = self.deepest.max(self.path.len());
         }
         parts[index as usize]
     }
