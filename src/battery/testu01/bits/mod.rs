@@ -39,8 +39,8 @@ const CHUNK: usize = 64;
 const SLACK: usize = 4 * CHUNK + 64;
 /// Bits in a batch: 8 KiB stays in the first-level cache beside the reader's block.
 const BATCH_BITS: usize = 1 << 16;
-/// Every batch but the last has a multiple of this many groups.
-pub(super) const BATCH_MULTIPLE: usize = 16;
+/// Every batch but the last has a multiple of this many groups, to fill the lanes of a vector.
+const BATCH_MULTIPLE: usize = 32;
 
 /// The fields of the values last drawn. Earlier bits are more significant, and zeros follow the end.
 pub(super) struct BitString {

@@ -40,6 +40,7 @@ const TABULATED: u32 = 8 << L;
 struct Appearances {
     last_seen: Box<[u32; 1 << L]>,
     blocks_seen: u32,
+    distances: Vec<u32>,
     logarithms: Vec<f64>,
 }
 
@@ -48,27 +49,45 @@ impl Appearances {
         Self {
             last_seen: Box::new([0; 1 << L]),
             blocks_seen: 0,
+            distances: Vec::new(),
             logarithms: (0..TABULATED)
                 .map(|distance| f64::from(distance).ln())
                 .collect(),
         }
     }
 
-    /// Replaces each block with its distance, and adds their natural logarithms to `sum`.
-    fn add_logarithms(&mut self, blocks: &mut [u32], mut sum: f64) -> f64 {
-        for (block, index) in blocks.iter_mut().zip(self.blocks_seen..) {
-            *block =
-                index - std::mem::replace(&mut self.last_seen[*block as usize % (1 << L)], index);
+    /// Adds the natural logarithms of the distances of `count` more blocks to `sum`.
+    #[inline(always)]
+    fn add_logarithms(
+        &mut self,
+        count: usize,
+        block: impl Fn(usize) -> usize,
+        mut sum: f64,
+    ) -> f64 {
+        // Two short loops keep more cache misses in flight than one long one.
+        self.distances.resize(count, 0);
+        let (last_seen, first) = (&mut *self.last_seen, self.blocks_seen);
+        for (offset, distance) in self.distances.iter_mut().enumerate() {
+            let index = first + offset as u32;
+            *distance = index - std::mem::replace(&mut last_seen[block(offset)], index);
         }
-        self.blocks_seen += blocks.len() as u32;
-        for &distance in &*blocks {
-            sum += match self.logarithms.get(distance as usize) {
-                Some(&logarithm) => logarithm,
-                None => f64::from(distance).ln(),
+        self.blocks_seen += count as u32;
+        let logarithms = self.logarithms.as_slice();
+        for &distance in &self.distances {
+            sum = match logarithms.get(distance as usize) {
+                Some(logarithm) => sum + logarithm,
+                None => add_logarithm(distance, sum),
             };
         }
         sum
     }
+}
+
+/// Takes the sum along, which would otherwise live in memory for the sake of this rare call.
+#[cold]
+#[inline(never)]
+fn add_logarithm(distance: u32, sum: f64) -> f64 {
+    sum + f64::from(distance).ln()
 }
 
 impl AppearanceSpacings {
@@ -93,15 +112,18 @@ impl Family for AppearanceSpacings {
         let swap_halves = usize::from(per_group == 2);
 
         let mut bits = BitString::new(Field::new(self.r, self.s), backend);
-        let (mut appearances, mut blocks) = (Appearances::new(), Vec::new());
+        let mut appearances = Appearances::new();
         let mut sum_over = |count: u64| {
             let mut sum = 0.0;
             bits.for_each_batch(reader, count / per_group, size as usize, |bits, groups| {
-                blocks.resize(groups * per_group as usize, 0);
-                for (index, block) in blocks.iter_mut().enumerate() {
-                    *block = (bits.window((index ^ swap_halves) * spacing) >> (64 - L)) as u32;
-                }
-                sum = appearances.add_logarithms(&mut blocks, sum);
+                let block = move |index: usize| {
+                    (bits.window((index ^ swap_halves) * spacing) >> (64 - L)) as usize
+                };
+                let count = groups * per_group as usize;
+                sum = backend.vectorize(
+                    #[inline(always)]
+                    || appearances.add_logarithms(count, block, sum),
+                );
             })
             .map(|()| sum)
         };

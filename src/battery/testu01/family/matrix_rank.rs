@@ -6,7 +6,7 @@
 //! Fast because matrices whose rows fit a word are reduced 16 at a time, one to a vector lane, and
 //! larger ones eight columns at a time, by the method of the Four Russians.
 
-use super::super::bits::{BATCH_MULTIPLE, BitString, Field};
+use super::super::bits::{BitString, Field};
 use super::super::fit::Classes;
 use super::super::reader::{Reader, Stop};
 #[cfg(test)]
@@ -23,7 +23,7 @@ pub(crate) struct MatrixRank {
     pub l: u32,
 }
 
-const LANES: usize = BATCH_MULTIPLE;
+const LANES: usize = 16;
 
 /// The ranks of `LANES` matrices, from the same row of each side by side.
 #[inline(always)]
@@ -62,6 +62,7 @@ impl Line {
         for word in 0..8 {
             self.0[word] ^= other.0[word];
         }
+        // Keeps the compiler from vectorising across lines, which takes shuffles.
         std::hint::black_box(());
         self
     }
@@ -104,25 +105,31 @@ impl LargeMatrix {
     fn rank(&mut self) -> usize {
         let mut rank = 0;
         for byte in 0..self.l.div_ceil(8) {
-            rank = self.clear_columns(byte, rank);
+            // Short rows gain most from loops of a known length.
+            rank = match self.width - byte / 64 {
+                1 => self.clear_columns(byte, 1, rank),
+                2 => self.clear_columns(byte, 2, rank),
+                live => self.clear_columns(byte, live, rank),
+            };
         }
         rank
     }
 
-    /// Clears the eight columns of `byte` in the rows from `rank` on, and gives the new rank.
+    /// Clears the eight columns of `byte` in the rows from `rank` on, which have `live` lines left,
+    /// and gives the new rank.
     ///
     /// A row whose byte is not yet that of a sum of pivots becomes a pivot, so one pass does it.
     #[inline(always)]
-    fn clear_columns(&mut self, byte: usize, mut rank: usize) -> usize {
+    fn clear_columns(&mut self, byte: usize, live: usize, mut rank: usize) -> usize {
         let (width, first) = (self.width, byte / 64);
-        let (word, shift, live) = (byte / 8 % 8, byte % 8 * 8, width - first);
-        let (lines, sums) = (self.lines.as_mut_slice(), self.sums.as_mut_slice());
+        let (word, shift) = (byte / 8 % 8, byte % 8 * 8);
+        let (lines, sums) = (&mut self.lines[first..], &mut self.sums[..256 * live]);
         let (mut keys, mut key_count) = ([0u8; 256], 1);
         let mut is_key = [false; 256];
         is_key[0] = true;
         sums[..live].fill(Line::default());
         for index in rank..self.l {
-            let row = &mut lines[index * width + first..][..live];
+            let row = &mut lines[index * width..index * width + live];
             let key = (row[0].0[word] >> shift) as u8;
             if is_key[usize::from(key)] {
                 for (line, sum) in row.iter_mut().zip(&sums[usize::from(key) * live..][..live]) {
@@ -140,10 +147,7 @@ impl LargeMatrix {
             }
             key_count *= 2;
             // The pivot has done its work, and a row already cleared takes its place.
-            lines.copy_within(
-                rank * width + first..(rank + 1) * width,
-                index * width + first,
-            );
+            lines.copy_within(rank * width..rank * width + live, index * width);
             rank += 1;
         }
         rank
@@ -272,5 +276,13 @@ mod tests {
             l: 530,
         };
         assert_equals_stock_on(&family, &[SPECIMENS[0], SPECIMENS[3], XORSHIFT]);
+        let family = MatrixRank {
+            n: 40,
+            r: 0,
+            s: 30,
+            l: 1030,
+            ..family
+        };
+        assert_equals_stock_on(&family, &SPECIMENS[..1]);
     }
 }

@@ -2,10 +2,9 @@
 //!
 //! H counts the steps up, M is the highest point, J the time spent above 0, R the returns to 0 and
 //! C the changes of sign. Each is compared with its exact distribution by a chi-square test. Each
-//! walk starts on a new value. Needs an even `l` below 2^16.
+//! walk starts on a new value. Needs an even `l` below 2^15.
 //!
-//! Fast because tables take a walk eight steps at a time. They go from one odd time to another,
-//! when the walk is never at 0, so that its height is all the state there is.
+//! Fast because 32 walks advance together, each in a 16-bit lane of a vector, with no branch.
 
 use std::array::from_fn;
 
@@ -26,112 +25,80 @@ pub(crate) struct RandomWalk {
     pub l: u32,
 }
 
-/// The values of H, M, J/2, R and C.
-type Statistics = [usize; 5];
+const LANES: usize = 32;
+/// The steps read from the string at a time.
+const WINDOW: usize = 48;
 
-/// From this height or more, eight steps do not reach 0.
-const FAR: i64 = 9;
-
-/// What the first few bits of a byte do to a walk at an odd time.
-struct Stride {
-    rise: [i8; 256],
-    peak: [i8; 256],
-    /// By odd height from -`FAR` to `FAR`: what J/2, R and C gain, in fields of 16 bits.
-    events: [[u64; 256]; FAR as usize + 1],
+/// Walks side by side, at an even time.
+#[derive(Default)]
+struct Walks {
+    /// The next steps, from the top bit down.
+    steps: [i16; LANES],
+    height: [i16; LANES],
+    /// The height one step ago, which is odd and so never 0.
+    odd_height: [i16; LANES],
+    highest: [i16; LANES],
+    /// The odd times spent above 0, which is J/2.
+    above: [i16; LANES],
+    returns: [i16; LANES],
+    crossings: [i16; LANES],
 }
 
-impl Stride {
-    fn new(steps: u32) -> Self {
-        let heights = move |start: i64, byte: usize| {
-            (0..steps).scan(start, move |height, step| {
-                *height += if byte << step & 0x80 == 0 { -1 } else { 1 };
-                Some(*height)
-            })
-        };
-        let events = |start: i64, byte| {
-            let (mut above, mut returns, mut crossings, mut side) = (0, 0, 0, start.signum());
-            for height in heights(start, byte) {
-                if height == 0 {
-                    returns += 1;
-                } else if height % 2 != 0 {
-                    above += u64::from(height > 0);
-                    crossings += u64::from(height.signum() != side);
-                    side = height.signum();
+impl Walks {
+    /// Takes walks of `l` steps from these places in the string.
+    #[inline(always)]
+    fn take(bits: &BitString, starts: &[usize; LANES], l: usize) -> Self {
+        let (mut walks, mut windows) = (Self::default(), [0; LANES]);
+        for time in (0..l).step_by(16) {
+            if time % WINDOW == 0 {
+                for (window, start) in windows.iter_mut().zip(starts) {
+                    *window = bits.window(start + time);
                 }
             }
-            above | returns << 16 | crossings << 32
-        };
-        Self {
-            rise: from_fn(|byte| heights(0, byte).last().unwrap_or(0) as i8),
-            peak: from_fn(|byte| heights(0, byte).max().unwrap_or(0) as i8),
-            events: from_fn(|row| from_fn(|byte| events(2 * row as i64 - FAR, byte))),
-        }
-    }
-}
-
-struct Walk {
-    height: i64,
-    highest: i64,
-    events: u64,
-}
-
-impl Walk {
-    /// The walk after its first step, the top bit of `window`.
-    #[inline(always)]
-    fn start(window: u64) -> Self {
-        let up = window >> 63;
-        Self {
-            height: 2 * up as i64 - 1,
-            highest: up as i64,
-            events: up,
-        }
-    }
-
-    #[inline(always)]
-    fn advance(&mut self, stride: &Stride, byte: u8) {
-        let byte = usize::from(byte);
-        let row = (self.height.clamp(-FAR, FAR) + FAR) as usize / 2;
-        self.events += stride.events[row][byte];
-        self.highest = self.highest.max(self.height + i64::from(stride.peak[byte]));
-        self.height += i64::from(stride.rise[byte]);
-    }
-}
-
-/// Takes walks of `l` steps: one step, then whole bytes, then an odd number of steps.
-struct Walker {
-    l: usize,
-    whole: Stride,
-    last: Stride,
-}
-
-impl Walker {
-    fn new(l: u32) -> Self {
-        Self {
-            l: l as usize,
-            whole: Stride::new(8),
-            last: Stride::new((l - 1) % 8),
-        }
-    }
-
-    #[inline(always)]
-    fn walk(&self, bits: &BitString, start: usize) -> Statistics {
-        let mut walk = Walk::start(bits.window(start));
-        let (mut next, end) = (start + 1, start + self.l);
-        while end - next > 56 {
-            for &byte in &bits.window(next).to_be_bytes()[..7] {
-                walk.advance(&self.whole, byte);
+            for (steps, window) in walks.steps.iter_mut().zip(&windows) {
+                *steps = (window >> (48 - time % WINDOW)) as i16;
             }
-            next += 56;
+            for _ in 0..(l - time).min(16) / 2 {
+                walks.take_two_steps();
+            }
         }
-        let mut window = bits.window(next);
-        for _ in 0..(end - next) / 8 {
-            window = window.rotate_left(8);
-            walk.advance(&self.whole, window as u8);
+        walks
+    }
+
+    #[inline(always)]
+    fn take_two_steps(&mut self) {
+        // Minus the step that the top bit stands for.
+        let fall = |steps: i16| steps >> 15 | 1;
+        for lane in 0..LANES {
+            let odd = self.height[lane] - fall(self.steps[lane]);
+            let even = odd - fall(self.steps[lane] << 1);
+            self.highest[lane] = self.highest[lane].max(odd).max(even);
+            self.above[lane] += i16::from(odd > 0);
+            self.returns[lane] += i16::from(even == 0);
+            self.crossings[lane] += i16::from(odd == -self.odd_height[lane]);
+            self.steps[lane] <<= 2;
+            self.odd_height[lane] = odd;
+            self.height[lane] = even;
         }
-        walk.advance(&self.last, (window >> 56) as u8);
-        let event = |field: u32| usize::from((walk.events >> (16 * field)) as u16);
-        let ups = (self.l as i64 + walk.height) as usize / 2;
-        [ups, walk.highest as usize, event(0), event(1), event(2)]
+    }
+
+    /// Counts H, M, J/2, R and C of the first `lanes` walks, which have ended after `l` steps.
+    #[inline(always)]
+    fn record(&self, lanes: usize, l: usize, counts: &mut [Vec<u64>; 5]) {
+        let ups = self.height.map(|height| l as i16 / 2 + height / 2);
+        let statistics = [
+            &ups,
+            &self.highest,
+            &self.above,
+            &self.returns,
+            &self.crossings,
+        ];
+        for (counts, values) in counts.iter_mut().zip(statistics) {
+            let counts = counts.as_mut_slice();
+            for &value in &values[..lanes] {
+                counts[value as usize] += 1;
+            }
+        }
     }
 }
 
@@ -160,21 +127,24 @@ impl Family for RandomWalk {
     }
 
     fn run(&self, reader: &mut Reader<'_>, backend: Backend) -> Result<Vec<f64>, Stop> {
-        assert!(self.reps == 1 && self.l.is_multiple_of(2) && self.l < 1 << 16);
-        let walker = Walker::new(self.l);
+        assert!(self.reps == 1 && self.l.is_multiple_of(2) && self.l < 1 << 15);
+        let l = self.l as usize;
         let size = self.l.div_ceil(self.s) as usize;
         let spacing = size * self.s as usize;
-        let mut counts: [Vec<u64>; 5] = from_fn(|_| vec![0; walker.l + 1]);
+        let mut counts: [Vec<u64>; 5] = from_fn(|_| vec![0; l + 1]);
         let mut bits = BitString::new(Field::new(self.r, self.s), backend);
         bits.for_each_batch(reader, self.n, size, |bits, walks| {
             backend.vectorize(
                 #[inline(always)]
                 || {
-                    for index in 0..walks {
-                        let statistics = walker.walk(bits, index * spacing);
-                        for (counts, value) in counts.iter_mut().zip(statistics) {
-                            counts[value] += 1;
-                        }
+                    for first in (0..walks).step_by(LANES) {
+                        // Spare lanes repeat the last walk.
+                        let starts = from_fn(|lane| (first + lane).min(walks - 1) * spacing);
+                        Walks::take(bits, &starts, l).record(
+                            LANES.min(walks - first),
+                            l,
+                            &mut counts,
+                        );
                     }
                 },
             )
@@ -184,11 +154,7 @@ impl Family for RandomWalk {
                 Classes::merged(probabilities.iter().map(|p| self.n as f64 * p).collect());
             fit::chi_square_p_value(classes.degrees(), &[classes.statistic(counts)])
         };
-        Ok(counts
-            .iter()
-            .zip(distributions(walker.l))
-            .map(p_value)
-            .collect())
+        Ok(counts.iter().zip(distributions(l)).map(p_value).collect())
     }
 
     #[cfg(test)]
