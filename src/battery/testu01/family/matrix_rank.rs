@@ -120,7 +120,7 @@ impl LargeMatrix {
     ///
     /// A row whose byte is not yet that of a sum of pivots becomes a pivot, so one pass does it.
     #[inline(always)]
-    fn clear_columns(&mut self, byte: usize, live: usize, mut rank: usize) -> usize {
+    fn clear_columns(&mut self, byte: usize, live: usize, rank: usize) -> usize {
         let (width, first) = (self.width, byte / 64);
         let (word, shift) = (byte / 8 % 8, byte % 8 * 8);
         let (lines, sums) = (&mut self.lines[first..], &mut self.sums[..256 * live]);
@@ -128,6 +128,7 @@ impl LargeMatrix {
         let mut is_key = [false; 256];
         is_key[0] = true;
         sums[..live].fill(Line::default());
+        let mut pivots = rank;
         for index in rank..self.l {
             let row = &mut lines[index * width..index * width + live];
             let key = (row[0].0[word] >> shift) as u8;
@@ -147,10 +148,10 @@ impl LargeMatrix {
             }
             key_count *= 2;
             // The pivot has done its work, and a row already cleared takes its place.
-            lines.copy_within(rank * width..rank * width + live, index * width);
-            rank += 1;
+            lines.copy_within(pivots * width..pivots * width + live, index * width);
+            pivots += 1;
         }
-        rank
+        pivots
     }
 }
 
