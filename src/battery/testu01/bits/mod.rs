@@ -4,6 +4,7 @@
 mod avx512;
 #[cfg(test)]
 pub(super) mod specimens;
+pub(super) mod spectrum;
 pub(super) mod weights;
 
 use super::reader::{Reader, Stop};

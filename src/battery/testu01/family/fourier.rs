@@ -2,13 +2,12 @@
 //!
 //! At each frequency from 1 to n/4, the sum over the N strings of |f|²/n is normal with mean N and
 //! variance N(1 - 2/n). An Anderson-Darling test compares the n/4 sums with that. Each string
-//! starts on a new value.
+//! starts on a new value. Needs N and `k` to be even.
 //!
-//! Fast because `realfft` plans one vectorised transform for all the strings; it picks its own
-//! instruction set. Single precision would be faster, and would show in the p-value.
+//! Fast because one transform serves two strings, takes its first three rounds from a table, and
+//! runs the rest on whole vectors. Single precision would show in the p-value.
 
-use realfft::RealFftPlanner;
-
+use super::super::bits::spectrum::PowerSpectrum;
 use super::super::bits::{BitString, Field};
 #[cfg(test)]
 use super::super::ffi::sys;
@@ -30,31 +29,19 @@ impl Fourier3 {
         (1u64 << self.k).div_ceil(self.s.into())
     }
 
-    /// The sums of |f|² at the frequencies from 1 to n/4.
-    #[inline(always)]
-    fn powers(&self, reader: &mut Reader<'_>, backend: Backend) -> Result<Vec<f64>, Stop> {
-        let transform = RealFftPlanner::<f64>::new().plan_fft_forward(1 << self.k);
-        let (mut signal, mut spectrum) = (transform.make_input_vec(), transform.make_output_vec());
-        let mut scratch = transform.make_scratch_vec();
-        let signs: [[f64; 4]; 16] = std::array::from_fn(|nibble| {
-            [8, 4, 2, 1].map(|bit| if nibble & bit == 0 { -1.0 } else { 1.0 })
-        });
-        let mut bits = BitString::new(Field::new(self.r, self.s), backend);
-        let mut powers = vec![0.0; signal.len() / 4];
-        for _ in 0..self.reps {
-            bits.draw(reader, self.values_per_string() as usize)?;
-            for (samples, &byte) in signal.as_chunks_mut::<8>().0.iter_mut().zip(bits.bytes()) {
-                samples[..4].copy_from_slice(&signs[usize::from(byte >> 4)]);
-                samples[4..].copy_from_slice(&signs[usize::from(byte & 15)]);
+    fn spectrum(&self, reader: &mut Reader<'_>, backend: Backend) -> Result<PowerSpectrum, Stop> {
+        let mut spectrum = PowerSpectrum::new(self.k);
+        let mut pair = [(); 2].map(|()| BitString::new(Field::new(self.r, self.s), backend));
+        for _ in 0..self.reps / 2 {
+            for bits in &mut pair {
+                bits.draw(reader, self.values_per_string() as usize)?;
             }
-            transform
-                .process_with_scratch(&mut signal, &mut spectrum, &mut scratch)
-                .expect("the plan made the buffers");
-            for (power, coefficient) in powers.iter_mut().zip(&spectrum[1..]) {
-                *power += coefficient.norm_sqr();
-            }
+            backend.vectorize(
+                #[inline(always)]
+                || spectrum.add_pair(pair[0].bytes(), pair[1].bytes()),
+            );
         }
-        Ok(powers)
+        Ok(spectrum)
     }
 }
 
@@ -64,15 +51,12 @@ impl Family for Fourier3 {
     }
 
     fn run(&self, reader: &mut Reader<'_>, backend: Backend) -> Result<Vec<f64>, Stop> {
-        assert!(self.k >= 4);
-        let powers = backend.vectorize(
-            #[inline(always)]
-            || self.powers(reader, backend),
-        )?;
+        assert!(self.reps.is_multiple_of(2));
+        let spectrum = self.spectrum(reader, backend)?;
         let (n, reps) = (f64::from(1 << self.k), self.reps as f64);
         let deviation = (reps * (1.0 - 2.0 / n)).sqrt();
-        let uniform = |power: &f64| fit::normal_cdf((power / n - reps) / deviation);
-        let uniforms: Vec<f64> = powers.iter().map(uniform).collect();
+        let uniform = |frequency| fit::normal_cdf((spectrum.at(frequency) / n - reps) / deviation);
+        let uniforms: Vec<f64> = (1..=(1 << self.k) / 4).map(uniform).collect();
         Ok(vec![fit::anderson_darling_p_value(&uniforms)])
     }
 
