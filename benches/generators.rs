@@ -3,7 +3,9 @@
 //! `cargo bench --bench generators [-- FILTER]`. Times are CPU time, the median of rounds in which
 //! the contestants take turns, so that a busy machine slows them alike.
 
+use std::alloc::{GlobalAlloc, Layout, System};
 use std::hint::black_box;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use wordcrush::backend::Backend;
 use wordcrush::generator::{Access, Generator, Seeding};
@@ -15,6 +17,27 @@ const BUFFER: usize = 4096;
 
 /// Makes one buffer of values or letters.
 type Contestant = Box<dyn FnMut()>;
+
+/// The system's allocator, and how many bytes are in use.
+struct Counting(AtomicUsize);
+
+#[global_allocator]
+static HEAP: Counting = Counting(AtomicUsize::new(0));
+
+// SAFETY: every call goes to the system's allocator as it came.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        self.0.fetch_add(layout.size(), Relaxed);
+        // SAFETY: the caller's promises are the same.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        self.0.fetch_sub(layout.size(), Relaxed);
+        // SAFETY: as above.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
 
 fn cpu_seconds() -> f64 {
     let mut time = libc::timespec {
@@ -59,7 +82,7 @@ fn plain_loop<const M: u128, const A: u64, const C: u64>(
     let Some(word) = word else {
         return Box::new(move |values| values.fill_with(|| step(&mut states[0])));
     };
-    let (mut cursor, mut letters) = (word.cursor(), [0; BUFFER]);
+    let (mut cursor, mut letters) = (word.cursor_with_blocks(4096).unwrap(), [0; BUFFER]);
     Box::new(move |values| {
         cursor.fill(&mut letters).unwrap();
         for (value, letter) in values.iter_mut().zip(&letters) {
@@ -126,7 +149,7 @@ fn generators(filter: &str) {
     backends
         .iter()
         .for_each(|backend| print!("{:>16}", backend.to_string()));
-    println!("{:>10}", "open, µs");
+    println!("{:>10}{:>6}", "open, µs", "KiB");
     for name in names.into_iter().filter(|name| name.contains(filter)) {
         let generator: Generator = name.parse().unwrap();
         let ours = backends
@@ -142,33 +165,31 @@ fn generators(filter: &str) {
             let ratio = plain.map_or(String::new(), |plain| format!("({:.1})", plain / time));
             print!("{time:>9.3}{ratio:>7}");
         }
-        println!("{:>10.0}", microseconds_to_open(&generator));
+        let (microseconds, bytes) = cost_of_opening(&generator);
+        println!("{microseconds:>10.0}{:>6}", bytes.div_ceil(1024));
     }
 }
 
-/// At position 2^42 where the generator can jump, else at 0.
-fn microseconds_to_open(generator: &Generator) -> f64 {
+/// The microseconds to open, and the bytes held once in use: at 2^62 if it can jump, else at 0.
+fn cost_of_opening(generator: &Generator) -> (f64, usize) {
     let position = if generator.access() == Access::Jump {
-        1 << 42
+        1 << 62
     } else {
         0
     };
+    let open = || generator.open(Seeding::equal(1), position).unwrap();
     let start = cpu_seconds();
-    for offset in 0..20 {
-        black_box(
-            generator
-                .open(Seeding::equal(1), position + offset)
-                .unwrap(),
-        );
-    }
-    (cpu_seconds() - start) * 1e6 / 20.0
+    (0..20).for_each(|_| drop(black_box(open())));
+    let microseconds = (cpu_seconds() - start) * 1e6 / 20.0;
+    let before = HEAP.0.load(Relaxed);
+    let mut stream = open();
+    stream.fill(&mut vec![0; 1 << 20]).unwrap();
+    (microseconds, HEAP.0.load(Relaxed) - before)
 }
 
 fn table_1() {
-    println!(
-        "\nseconds for 10^10 letters, scaled{:>13}{:>13}",
-        "by φ", "by φ^n"
-    );
+    const BLOCK_SIZES: [usize; 3] = [1, 4096, 16_384];
+    println!("\nseconds for 10^10 letters, scaled; blocks of {BLOCK_SIZES:?}");
     for name in ["fib", "trib"] {
         let word: Word = name.parse().unwrap();
         let contestant = |block_size| -> Contestant {
@@ -176,12 +197,9 @@ fn table_1() {
             let mut letters = vec![0; BUFFER];
             Box::new(move || cursor.fill(black_box(&mut letters)).unwrap())
         };
-        let times = race(&mut [contestant(1), contestant(4096)]);
-        println!(
-            "{name:33}{:>13.1}{:>13.3}",
-            times[0] * 10.0,
-            times[1] * 10.0
-        );
+        let times = race(&mut BLOCK_SIZES.map(contestant));
+        let seconds: Vec<_> = times.iter().map(|nanoseconds| nanoseconds * 10.0).collect();
+        println!("{name:8}{seconds:>9.3?}");
     }
 }
 

@@ -11,10 +11,10 @@ use super::output::{Format, unless_reader_left};
 use crate::report::{Cell, Sheet};
 use crate::system::cpu_seconds;
 use crate::text::parse_count;
-use crate::word::{Cursor, POSITION_LIMIT, Word, WordError};
+use crate::word::{Cursor, DEFAULT_BLOCK_SIZE, POSITION_LIMIT, Word, WordError};
 
 /// Letters made at a time. They stay in the level 1 cache beside the blocks they are copied from.
-const BUFFER: usize = 1 << 14;
+const BUFFER: usize = 1 << 13;
 
 #[derive(Args)]
 pub(super) struct Arguments {
@@ -30,7 +30,7 @@ pub(super) struct Arguments {
     #[arg(long)]
     time: bool,
     /// The most letters in a precomputed block; 1 walks the morphism itself. --time takes a list
-    #[arg(long, value_name = "N", default_value = "4096", value_delimiter = ',', value_parser = parse_count)]
+    #[arg(long, value_name = "N", default_values_t = [DEFAULT_BLOCK_SIZE as u64], value_delimiter = ',', value_parser = parse_count)]
     block_size: Vec<u64>,
     /// The form of the result of --time
     #[arg(

@@ -5,18 +5,20 @@ use std::ops::Range;
 use super::grammar::{Grammar, Symbol};
 use super::polynomial::{PolynomialWalk, add_multiple};
 use super::{Outline, POSITION_LIMIT, Word, WordError};
+use crate::backend::Backend;
 
 /// A position in a word. It holds O(log n) bytes beside its precomputed blocks.
 #[derive(Clone, Debug)]
 pub struct Cursor {
+    backend: Backend,
     grammar: Grammar,
     outline: Outline,
     block_size: u64,
     /// The letters of the symbols that fit in a block, each written out on first use.
     blocks: Vec<u8>,
     block_starts: Vec<Option<u32>>,
-    /// The symbols that have parts left to read, outermost first, each with the next such part.
-    path: Vec<(Symbol, u32)>,
+    /// The parts left to read of each symbol that has any, outermost first.
+    path: Vec<Range<u32>>,
     deepest: usize,
     /// What is left of the current block.
     unread: Range<usize>,
@@ -29,6 +31,7 @@ impl Cursor {
         let outline = word.derive(&mut grammar, letters);
         Self {
             block_starts: vec![None; grammar.symbol_count()],
+            backend: Backend::chosen(),
             grammar,
             outline,
             block_size: block_size as u64,
@@ -59,7 +62,11 @@ impl Cursor {
             match now {
                 // A call to copy one byte would take longer than finding it did.
                 [only] => *only = self.blocks[self.unread.start],
-                _ => now.copy_from_slice(&self.blocks[self.unread.start..][..now.len()]),
+                _ => copy(
+                    self.backend,
+                    &self.blocks[self.unread.start..][..now.len()],
+                    now,
+                ),
             }
             self.unread.start += now.len();
             letters = later;
@@ -98,16 +105,17 @@ impl Cursor {
         let (mut symbol, mut offset) = (self.next_root(), position - parikh.iter().sum::<u64>());
         self.path.clear();
         while self.grammar.length(symbol) > self.block_size {
-            let mut index = 0;
-            for &part in self.grammar.parts(symbol) {
+            let mut parts = self.grammar.parts(symbol);
+            loop {
+                let part = self.grammar.part(parts.start);
                 if offset < self.grammar.length(part) {
                     break;
                 }
                 offset -= self.grammar.length(part);
                 add_multiple(&mut parikh, 1, self.grammar.parikh(part));
-                index += 1;
+                parts.start += 1;
             }
-            symbol = self.enter(symbol, index);
+            symbol = self.enter(parts);
         }
         self.unread = self.block(symbol);
         self.position = position - offset;
@@ -131,7 +139,7 @@ impl Cursor {
     /// The most bytes that the path through the tree has needed so far.
     pub fn state_bytes(&self) -> usize {
         let walk = self.walk().map_or(0, PolynomialWalk::state_bytes);
-        walk + self.deepest * size_of::<(Symbol, u32)>()
+        walk + self.deepest * size_of::<Range<u32>>()
     }
 
     /// The bytes of the precomputed blocks and of the tables for seeking.
@@ -147,6 +155,7 @@ impl Cursor {
         }
     }
 
+    #[cold]
     fn next_root(&mut self) -> Symbol {
         match &mut self.outline {
             Outline::Whole(root) => *root,
@@ -154,26 +163,26 @@ impl Cursor {
         }
     }
 
+    #[inline(always)]
     fn next_block(&mut self) {
         let mut symbol = match self.path.pop() {
-            Some((parent, index)) => self.enter(parent, index),
+            Some(parts) => self.enter(parts),
             None => self.next_root(),
         };
         while self.grammar.length(symbol) > self.block_size {
-            symbol = self.enter(symbol, 0);
+            symbol = self.enter(self.grammar.parts(symbol));
         }
         self.unread = self.block(symbol);
     }
 
-    /// Goes down to a part of `symbol`, and notes where to go on after it.
-    #[inline]
-    fn enter(&mut self, symbol: Symbol, index: u32) -> Symbol {
-        let parts = self.grammar.parts(symbol);
-        if index as usize + 1 < parts.len() {
-            self.path.push((symbol, index + 1));
+    /// Goes down to the first of `parts`, and notes the others.
+    #[inline(always)]
+    fn enter(&mut self, parts: Range<u32>) -> Symbol {
+        if parts.start + 1 < parts.end {
+            self.path.push(parts.start + 1..parts.end);
             self.deepest = self.deepest.max(self.path.len());
         }
-        parts[index as usize]
+        self.grammar.part(parts.start)
     }
 
     #[inline]
@@ -186,6 +195,7 @@ impl Cursor {
     }
 
     /// Appends the letters of `symbol` to the blocks, and says where they start.
+    #[cold]
     fn write_out(&mut self, symbol: Symbol) -> usize {
         let start = self.blocks.len();
         if let Some(earlier) = self.block_starts[symbol.index()] {
@@ -195,10 +205,33 @@ impl Cursor {
             return start;
         }
         self.blocks.extend(self.grammar.letter(symbol));
-        for index in 0..self.grammar.parts(symbol).len() {
-            self.write_out(self.grammar.parts(symbol)[index]);
+        for place in self.grammar.parts(symbol) {
+            self.write_out(self.grammar.part(place));
         }
         self.block_starts[symbol.index()] = u32::try_from(start).ok();
         start
     }
+}
+
+/// Copies four whole cache lines of `to` at a time. For blocks of this size `memcpy` would use a
+/// string instruction, which is slow to start.
+fn copy(backend: Backend, from: &[u8], to: &mut [u8]) {
+    const RUN: usize = 256;
+    if to.len() < RUN || backend == Backend::PORTABLE {
+        return to.copy_from_slice(from);
+    }
+    backend.vectorize(
+        #[inline(always)]
+        || {
+            let (last, aligned) = (to.len() - RUN, to.as_ptr().addr().wrapping_neg() % 64);
+            let (runs, _) = to[aligned..].as_chunks_mut::<RUN>();
+            for (run, source) in runs.iter_mut().zip(from[aligned..].as_chunks().0) {
+                *run = *source;
+                // Keeps the compiler from turning the loop back into `memcpy`.
+                std::hint::black_box(());
+            }
+            to[..64].copy_from_slice(&from[..64]);
+            to[last..][..RUN].copy_from_slice(&from[last..][..RUN]);
+        },
+    );
 }

@@ -4,6 +4,8 @@
 //! another. Lengths grow exponentially, so 2^63 letters take O(log 2^63) symbols, whatever the
 //! kind of word. One cursor then serves them all.
 
+use std::ops::Range;
+
 use super::POSITION_LIMIT;
 
 /// A finite word in a [`Grammar`].
@@ -20,12 +22,16 @@ impl Symbol {
 #[derive(Clone, Debug)]
 pub(super) struct Grammar {
     alphabet_size: usize,
-    lengths: Vec<u64>,
+    entries: Vec<Entry>,
     /// The Parikh vectors, one after another.
     counts: Vec<u64>,
-    /// The parts of symbol `i` are `parts[bounds[i]..bounds[i + 1]]`.
-    bounds: Vec<u32>,
     parts: Vec<Symbol>,
+}
+
+#[derive(Clone, Debug)]
+struct Entry {
+    length: u64,
+    parts: Range<u32>,
 }
 
 impl Grammar {
@@ -35,9 +41,14 @@ impl Grammar {
         let unit_vector = |a| (0..alphabet_size).map(move |b| u64::from(a == b));
         let grammar = Self {
             alphabet_size,
-            lengths: vec![1; alphabet_size],
+            entries: vec![
+                Entry {
+                    length: 1,
+                    parts: 0..0
+                };
+                alphabet_size
+            ],
             counts: letters.clone().flat_map(unit_vector).collect(),
-            bounds: vec![0; alphabet_size + 1],
             parts: Vec::new(),
         };
         (grammar, letters.map(|a| Symbol(a as u32)).collect())
@@ -59,10 +70,13 @@ impl Grammar {
             let count = sum(&|part| self.parikh(part)[letter]);
             self.counts.push(count);
         }
-        self.lengths.push(length);
+        let first = self.parts.len() as u32;
         self.parts.extend(parts);
-        self.bounds.push(self.parts.len() as u32);
-        Symbol(self.lengths.len() as u32 - 1)
+        self.entries.push(Entry {
+            length,
+            parts: first..self.parts.len() as u32,
+        });
+        Symbol(self.entries.len() as u32 - 1)
     }
 
     /// `word` written `exponent` times.
@@ -80,11 +94,12 @@ impl Grammar {
     }
 
     pub(super) fn symbol_count(&self) -> usize {
-        self.lengths.len()
+        self.entries.len()
     }
 
+    #[inline]
     pub(super) fn length(&self, word: Symbol) -> u64 {
-        self.lengths[word.index()]
+        self.entries[word.index()].length
     }
 
     /// Whether `word` reaches every position.
@@ -96,9 +111,15 @@ impl Grammar {
         &self.counts[word.index() * self.alphabet_size..][..self.alphabet_size]
     }
 
-    /// Two or more words that are not empty; none for a letter or the empty word.
-    pub(super) fn parts(&self, word: Symbol) -> &[Symbol] {
-        &self.parts[self.bounds[word.index()] as usize..self.bounds[word.index() + 1] as usize]
+    /// Where its parts are: two or more that are not empty, or none for a letter or the empty word.
+    #[inline]
+    pub(super) fn parts(&self, word: Symbol) -> Range<u32> {
+        self.entries[word.index()].parts.clone()
+    }
+
+    #[inline]
+    pub(super) fn part(&self, place: u32) -> Symbol {
+        self.parts[place as usize]
     }
 
     pub(super) fn letter(&self, word: Symbol) -> Option<u8> {
@@ -106,9 +127,8 @@ impl Grammar {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        size_of_val(&self.lengths[..])
+        size_of_val(&self.entries[..])
             + size_of_val(&self.counts[..])
-            + size_of_val(&self.bounds[..])
             + size_of_val(&self.parts[..])
     }
 }

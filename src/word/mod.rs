@@ -38,8 +38,8 @@ use sturmian::Rotation;
 /// Every word and stream is defined at the positions below this one, 2^63.
 pub const POSITION_LIMIT: u64 = 1 << 63;
 
-/// The paper's limit on the length of a precomputed block.
-pub const DEFAULT_BLOCK_SIZE: usize = 4096;
+/// The longest block that leaves room in the level 1 cache for its copy.
+pub(crate) const DEFAULT_BLOCK_SIZE: usize = 16_384;
 
 /// Letters are written as digits.
 pub(crate) const MAX_ALPHABET: usize = 10;

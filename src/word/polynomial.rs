@@ -12,6 +12,9 @@ type Parikh = Vec<u64>;
 const LEFT: usize = 0;
 const RIGHT: usize = 1;
 
+/// A multiple of the length of every cycle of up to 10 letters.
+const CYCLES: u64 = 2520;
+
 #[derive(Clone, Copy, Debug)]
 enum Piece {
     /// φ^level(letter).
@@ -129,6 +132,21 @@ impl PolynomialWalk {
         match piece {
             Piece::Image { letter, level } if self.heir_places[usize::from(letter)].is_none() => {
                 self.push_images(letter, None, level - 1);
+            }
+            // With no flanks that last, the image only goes round with the cycle of the heirs.
+            Piece::Image { letter, level }
+                if level >= 2 * CYCLES
+                    && self
+                        .leap(4, letter)
+                        .flanks
+                        .iter()
+                        .flatten()
+                        .all(|&count| count == 0) =>
+            {
+                self.pending.push(Piece::Image {
+                    letter,
+                    level: CYCLES + level % CYCLES,
+                });
             }
             Piece::Image { letter, level } => {
                 let span = level.ilog2();

@@ -157,6 +157,15 @@ fn a_polynomial_word_seeks_far() {
 }
 
 #[test]
+fn letters_that_go_round_a_cycle_keep_their_phase_far_out() {
+    // 0 123 123 123 …
+    let (mut cursor, mut letters) = (word("morphism(01,2,3,1)").cursor(), [0; 4]);
+    cursor.seek(3_000_000_000_002).unwrap();
+    cursor.fill(&mut letters).unwrap();
+    assert_eq!(letters, [2, 3, 1, 2]);
+}
+
+#[test]
 fn errors_give_the_reason() {
     let cases = [
         ("morphism(10,0)", "must start with 0"),

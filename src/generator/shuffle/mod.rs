@@ -31,7 +31,9 @@ impl Shuffle {
     pub(super) fn new(backend: Backend, word: &Word, components: Vec<BoxedStream>) -> Self {
         Self {
             backend,
-            cursor: word.cursor(),
+            cursor: word
+                .cursor_with_blocks(2 * STRETCH)
+                .expect("that size is allowed"),
             components,
             letters: Box::new([0; _]),
             queues: Box::new([0; _]),
