@@ -170,10 +170,10 @@ fn generators(filter: &str) {
     }
 }
 
-/// The microseconds to open, and the bytes held once in use: at 2^62 if it can jump, else at 0.
+/// The microseconds to open, and the bytes held once in use: at 2^60 if it can jump, else at 0.
 fn cost_of_opening(generator: &Generator) -> (f64, usize) {
     let position = if generator.access() == Access::Jump {
-        1 << 62
+        1 << 60
     } else {
         0
     };
