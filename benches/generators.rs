@@ -17,6 +17,7 @@ const BUFFER: usize = 4096;
 
 /// Makes one buffer of values or letters.
 type Contestant = Box<dyn FnMut()>;
+type Fill = Box<dyn FnMut(&mut [u32])>;
 
 /// The system's allocator, and how many bytes are in use.
 struct Counting(AtomicUsize);
@@ -71,9 +72,7 @@ fn race(contestants: &mut [Contestant]) -> Vec<f64> {
 
 /// The baseline: read a letter, step that LCG. Its letters come in blocks, as ours do, and its
 /// constants are known to the compiler.
-fn plain_loop<const M: u128, const A: u64, const C: u64>(
-    word: Option<&Word>,
-) -> Box<dyn FnMut(&mut [u32])> {
+fn plain_loop<const M: u128, const A: u64, const C: u64>(word: Option<&Word>) -> Fill {
     let step = |x: &mut u64| {
         *x = ((u128::from(*x) * u128::from(A) + u128::from(C)) % M) as u64;
         (*x << ((M - 1) as u64).leading_zeros() >> 32) as u32
