@@ -2,6 +2,7 @@
 
 mod bits;
 mod catalog;
+mod cells;
 #[cfg(test)]
 mod comparison;
 mod demand;

@@ -1,6 +1,21 @@
-//! `snpair_ClosePairs`.
+//! `snpair_ClosePairs`: the shortest distances between points of a torus, in the maximum norm.
+//!
+//! Among n points in t dimensions, a pair at distance D is a jump at the time (2D)^t n(n-1)/2 of
+//! what should be a Poisson process of rate 1. So W = 1 - exp(-gap) is uniform for each of the first
+//! m gaps. NP is the Anderson-Darling test on the first W of each replication, mNP that on the
+//! p-values of each replication's W, and mNP1 that on all the W. The jumps up to time m are then
+//! pooled: mNP2 tests their times, NJumps their number, and mNP2S their transformed spacings.
+//!
+//! Limits: N > 1. Fast because only pairs within a guessed radius are sought, 512 at a time.
 
 use super::{Draws, Family};
+use crate::backend::Backend;
+use crate::battery::testu01::cells::{
+    HugeBuffer, PairSearch, Wanted, draw_coordinates, poisson_p_value,
+};
+use crate::battery::testu01::ffi::{Library, sys};
+use crate::battery::testu01::fit::anderson_darling_p_value;
+use crate::battery::testu01::reader::{Reader, Stop};
 
 #[derive(Debug)]
 pub(crate) struct ClosePairs {
@@ -17,7 +32,190 @@ impl Family for ClosePairs {
         Draws::Exactly(self.reps * self.n * u64::from(self.t))
     }
 
-    fn has_kernel(&self) -> bool {
-        false
+    fn run(&self, reader: &mut Reader<'_>, backend: Backend) -> Result<Vec<f64>, Stop> {
+        assert!(self.reps > 1);
+        let (t, m) = (self.t as usize, self.m as usize);
+        let horizon = f64::from(self.m);
+        let pairs = (self.n * (self.n - 1) / 2) as f64;
+        let time = |distance: u32| pairs * (f64::from(distance) / HALF_TURN).powi(t as i32);
+        let wanted = Wanted {
+            radius: (HALF_TURN * (horizon / pairs).powf(1.0 / t as f64)) as u32,
+            fewest: m,
+            most: MOST_JUMPS,
+        };
+
+        let mut search = PairSearch::new(self.n, t, backend);
+        let mut coordinates = HugeBuffer::zeroed(self.n as usize * t);
+        let (mut gaps, mut pooled) = (Vec::new(), Vec::new());
+        for _ in 0..self.reps {
+            draw_coordinates(reader, self.r, &mut coordinates)?;
+            let times: Vec<f64> = search
+                .distances(&coordinates, wanted)
+                .into_iter()
+                .map(time)
+                .collect();
+            let earlier = std::iter::once(&0.0).chain(&times);
+            gaps.extend(
+                earlier
+                    .zip(&times[..m])
+                    .map(|(earlier, later)| 1.0 - (earlier - later).exp()),
+            );
+            pooled.extend(
+                times
+                    .iter()
+                    .map(|time| time / horizon)
+                    .filter(|&share| share <= 1.0),
+            );
+        }
+
+        let first_gaps: Vec<f64> = gaps.iter().copied().step_by(m).collect();
+        let fits: Vec<f64> = gaps.chunks(m).map(anderson_darling_p_value).collect();
+        // With no jump at all, TestU01 gives 0 for mNP2 and no p-value for mNP2S.
+        let has_jumps = !pooled.is_empty();
+        let mut p_values = vec![
+            anderson_darling_p_value(&first_gaps),
+            anderson_darling_p_value(&fits),
+            anderson_darling_p_value(&gaps),
+            if has_jumps {
+                anderson_darling_p_value(&pooled)
+            } else {
+                0.0
+            },
+            poisson_p_value(self.reps as f64 * horizon, pooled.len() as u64),
+        ];
+        if self.with_mnp2s {
+            p_values.push(if has_jumps {
+                anderson_darling_p_value(&transformed_spacings(&pooled))
+            } else {
+                f64::NAN
+            });
+        }
+        Ok(p_values)
+    }
+
+    #[cfg(test)]
+    unsafe fn stock(&self, generator: *mut sys::unif01_Gen) -> Vec<f64> {
+        let (reps, n, r, t, m) = (
+            self.reps as _,
+            self.n as _,
+            self.r as _,
+            self.t as _,
+            self.m as _,
+        );
+        // SAFETY: the caller holds the lock, and the result is read before it is deleted.
+        let p_values = unsafe {
+            let result = sys::snpair_CreateRes();
+            sys::snpair_mNP2S_Flag = 1;
+            sys::snpair_ClosePairs(generator, result, reps, n, r, t, 0, m);
+            let p_values = (*result).pVal;
+            sys::snpair_DeleteRes(result);
+            p_values
+        };
+        let always = [
+            sys::snpair_NP,
+            sys::snpair_mNP,
+            sys::snpair_mNP1,
+            sys::snpair_mNP2,
+            sys::snpair_NJumps,
+        ];
+        let kept = always
+            .into_iter()
+            .chain(self.with_mnp2s.then_some(sys::snpair_mNP2S));
+        kept.map(|statistic| p_values[statistic as usize]).collect()
+    }
+}
+
+/// The distance 1/2, in the units of the coordinates.
+const HALF_TURN: f64 = (1u64 << 31) as f64;
+/// TestU01 keeps no more than this many jumps of one replication.
+const MOST_JUMPS: usize = 50_000;
+
+/// The uniforms that one round of the spacings transformation makes of `uniforms`.
+fn transformed_spacings(uniforms: &[f64]) -> Vec<f64> {
+    // The library counts from 1.
+    let mut points = [&[0.0], uniforms, &[1.0]].concat();
+    points.sort_unstable_by(f64::total_cmp);
+    let mut spacings: Vec<f64> = points.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    let _library = Library::acquire();
+    // SAFETY: the lock is held, and both arrays have the entries 0 to `uniforms.len()`.
+    unsafe {
+        sys::gofs_IterateSpacings(
+            points.as_mut_ptr(),
+            spacings.as_mut_ptr(),
+            uniforms.len() as _,
+        )
+    };
+    points[1..=uniforms.len()].to_vec()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::battery::testu01::comparison::{
+        SPECIMENS, Specimen, assert_equals_stock, assert_equals_stock_on, sound,
+    };
+
+    fn reduced(n: u64, t: u32) -> ClosePairs {
+        ClosePairs {
+            reps: 2,
+            n,
+            r: 0,
+            t,
+            m: 30,
+            with_mnp2s: t > 2,
+        }
+    }
+
+    /// Few points, because stock is quadratic where they coincide.
+    #[test]
+    fn equals_stock() {
+        for (n, t) in [(200, 2), (240, 3)] {
+            assert_equals_stock(&reduced(n, t));
+        }
+    }
+
+    /// In samples this small, one in eight has such a pair among its closest.
+    #[test]
+    fn counts_twice_the_pairs_that_stock_does() {
+        for (n, t) in [(304, 2), (352, 2), (480, 2), (400, 3), (512, 3), (1000, 5)] {
+            let test = ClosePairs {
+                reps: 40,
+                ..reduced(n, t)
+            };
+            assert_equals_stock_on(&test, &SPECIMENS[..1]);
+        }
+    }
+
+    #[test]
+    fn equals_stock_where_the_torus_is_cut() {
+        for (n, t) in [(10_000, 2), (5_000, 3), (4_000, 5), (4_000, 7)] {
+            assert_equals_stock_on(&reduced(n, t), &SPECIMENS[..9]);
+        }
+        for (n, t) in [(20_000, 9), (3_000, 16)] {
+            assert_equals_stock_on(&reduced(n, t), &SPECIMENS[..1]);
+        }
+    }
+
+    #[test]
+    fn equals_stock_with_too_many_jumps_or_none() {
+        let specimens = [
+            Specimen {
+                name: "a cluster across the edge",
+                next: |state| (sound(state) >> 7).wrapping_sub(1 << 24),
+            },
+            Specimen {
+                name: "eight bits",
+                next: |state| sound(state) << 24,
+            },
+            Specimen {
+                name: "a Weyl sequence",
+                next: |state| {
+                    *state += 1;
+                    let step: u32 = [0xd1b5_4a33, 0xabc9_8389, 0x8cb9_2ba7][*state as usize % 3];
+                    step.wrapping_mul((*state / 3) as u32)
+                },
+            },
+        ];
+        assert_equals_stock_on(&reduced(460, 3), &specimens);
     }
 }
