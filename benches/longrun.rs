@@ -72,10 +72,9 @@ impl Stream for FileStream {
     }
 }
 
-fn test_file(path: &Path, log2: u32, backend: Backend) -> Outcome {
-    let file = File::open(path)?;
+fn test_stream(stream: &mut dyn Stream, log2: u32, backend: Backend) -> Outcome {
     let mut run = LongRun::new(Fold::Standard, backend);
-    run.advance(&mut FileStream { file, position: 0 }, 1 << log2)?;
+    run.advance(stream, 1 << log2)?;
     black_box(run.statistics());
     Ok(())
 }
@@ -94,38 +93,54 @@ fn test_file_with_practrand(path: &Path, log2: u32, executable: &Path) -> Outcom
     }
 }
 
-/// Every contender reads one file. The time of a 1 MiB run is taken off, as the cost of starting.
-fn against_practrand() -> Outcome {
+/// A name, and what tests the first 2^n bytes.
+type Contender<'a> = (String, Box<dyn Fn(u32) -> Outcome + 'a>);
+
+/// All test the same bytes. The time of a 1 MiB run is taken off, as the cost of starting.
+fn against_practrand(backend: Backend) -> Outcome {
     const LOG2_LENGTHS: [u32; 2] = [20, 28];
-    let listed = std::env::var_os(PRACTRAND_VARIABLE).filter(|list| !list.is_empty());
-    let executables: Vec<_> = listed.iter().flat_map(std::env::split_paths).collect();
-    let backends = Vec::from_iter(Backend::available().into_iter().rev());
+    let generator: Generator = SHUFFLE.parse()?;
+    let open = || generator.open(Seeding::equal(1), 0);
 
     let mut file = tempfile::NamedTempFile::new()?;
-    let mut source = "chacha8".parse::<Generator>()?.open(Seeding::equal(1), 0)?;
-    let mut mebibyte = vec![0; 1 << 18];
+    let (mut source, mut mebibyte) = (open()?, vec![0; 1 << 18]);
     // PractRand reads a little ahead.
     for _ in 0..=1 << (LOG2_LENGTHS[1] - 20) {
         source.fill(&mut mebibyte)?;
         file.write_all(bytemuck::cast_slice(&mebibyte))?;
     }
+    let path = file.path();
 
-    let times = best_times(3, 2 * (backends.len() + executables.len()), |turn| {
-        let (contender, log2) = (turn / 2, LOG2_LENGTHS[turn % 2]);
-        cpu_seconds(|| match contender.checked_sub(backends.len()) {
-            None => test_file(file.path(), log2, backends[contender]),
-            Some(index) => test_file_with_practrand(file.path(), log2, &executables[index]),
-        })
+    let mut contenders: Vec<Contender> = Vec::new();
+    for backend in Backend::available().into_iter().rev() {
+        let test = move |log2| test_stream(&mut *open()?, log2, backend);
+        contenders.push((
+            format!("longrun, {backend}, from the generator"),
+            Box::new(test),
+        ));
+    }
+    let test = |log2| {
+        let file = File::open(path)?;
+        test_stream(&mut FileStream { file, position: 0 }, log2, backend)
+    };
+    contenders.push((format!("longrun, {backend}, from a file"), Box::new(test)));
+    let listed = std::env::var_os(PRACTRAND_VARIABLE).filter(|list| !list.is_empty());
+    for executable in listed.iter().flat_map(std::env::split_paths) {
+        let name = format!("{}, from a file", executable.display());
+        let test = move |log2| test_file_with_practrand(path, log2, &executable);
+        contenders.push((name, Box::new(test)));
+    }
+
+    let times = best_times(3, 2 * contenders.len(), |turn| {
+        cpu_seconds(|| contenders[turn / 2].1(LOG2_LENGTHS[turn % 2]))
     })?;
     let gibibytes = f64::from((1 << LOG2_LENGTHS[1]) - (1 << LOG2_LENGTHS[0])) / f64::from(1 << 30);
     let costs = Vec::from_iter(times.chunks(2).map(|pair| (pair[1] - pair[0]) / gibibytes));
-    let names = backends.iter().map(|backend| format!("longrun, {backend}"));
-    let names = names.chain(executables.iter().map(|path| path.display().to_string()));
     println!("standard folding: CPU seconds a GiB, and the ratio to the first");
-    for (name, cost) in names.zip(&costs) {
+    for ((name, _), cost) in contenders.iter().zip(&costs) {
         println!("  {name:40} {cost:6.2} {:6.2}", cost / costs[0]);
     }
-    if executables.is_empty() {
+    if listed.is_none() {
         println!("  PractRand not measured: {PRACTRAND_VARIABLE} is not set");
     }
     Ok(())
@@ -196,7 +211,7 @@ fn main() -> Outcome {
             work().map(|()| start.elapsed().as_secs_f64())
         });
     }
-    against_practrand()?;
+    against_practrand(backend)?;
     against_the_generator(backend)?;
     println!("CPU seconds on one thread, on two together, and the ratio");
     on_two_threads(backend, |work| cpu_seconds(work))

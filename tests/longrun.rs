@@ -110,6 +110,7 @@ fn a_statistic_waits_for_its_data() {
     };
     assert!(names(18).is_empty());
     assert_eq!(names(20), ["short-extreme"]);
+    assert_eq!(names(23), ["short-extreme", "long-extreme"]);
     assert_eq!(names(25), ["short-extreme", "long-pooled", "long-extreme"]);
 }
 

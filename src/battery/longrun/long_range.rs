@@ -28,10 +28,12 @@ const GRAIN_BLOCKS: usize = 8 * GRAIN_BYTES / FIRST_BITS as usize;
 /// The levels whose blocks are smaller than a grain. Any thread can count these.
 const NEAR_LEVELS: usize = GRAIN_BLOCKS.ilog2() as usize;
 /// The near levels take this many grains at a time, so that even the last has a loop to run.
-const PASS_GRAINS: usize = 4;
+const PASS_GRAINS: usize = 16;
 
 /// The blocks that a level needs for a statistic.
 const MIN_BLOCKS: u64 = 1 << 14;
+/// The levels that the pooled statistic needs.
+const MIN_POOLED_LEVELS: usize = 4;
 
 /// The patterns of signs among the blocks of one size, which come in pairs.
 ///
@@ -175,6 +177,14 @@ impl LongRange {
             level.tally.add(&next.tally);
         }
         self.unsettled.extend(next.unsettled);
+    }
+
+    /// All the squared terms together.
+    ///
+    /// With few blocks, so long a sum has a heavier far tail than chi-square. It therefore waits
+    /// until levels with more blocks outweigh the last.
+    pub(super) fn pooled(&self, groups: &[Squares]) -> Option<Squares> {
+        Squares::pool(groups).filter(|_| self.levels[MIN_POOLED_LEVELS - 1].blocks() >= MIN_BLOCKS)
     }
 
     /// The squared terms, grouped by level and by order. Empty if data are too few.

@@ -144,9 +144,10 @@ fn statistics(stream: &[u8]) -> Vec<(&'static str, &'static str, f64)> {
     let mut all = Vec::new();
     for (fold, bytes) in [("all", stream), ("low8", &low8), ("low1", &low1)] {
         let long = long_range(bytes);
+        let pooled = Squares::pool(&long).filter(|_| bytes.len() >= 1 << 19);
         let results = [
             ("short-extreme", extreme(&short_range(bytes))),
-            ("long-pooled", Squares::pool(&long).map(Squares::tails)),
+            ("long-pooled", pooled.map(Squares::tails)),
             ("long-extreme", extreme(&long)),
             ("gap-fine", gaps(bytes, |gaps| 32.0 / gaps)),
             ("gap-coarse", gaps(bytes, |_| 1.0 / 256.0)),
@@ -163,7 +164,7 @@ fn statistics(stream: &[u8]) -> Vec<(&'static str, &'static str, f64)> {
 #[test]
 fn every_back_end_agrees_with_the_definitions() {
     // The last length reaches blocks of two grains and windows of nine bytes in each folding.
-    for (length, count) in [(1 << 16, 4), (37 << 16, 11), (1025 << 16, 15)] {
+    for (length, count) in [(1 << 16, 3), (37 << 16, 10), (1025 << 16, 15)] {
         let bytes = random_bytes(length, length as usize);
         let wanted = statistics(&bytes);
         assert_eq!(wanted.len(), count);

@@ -29,9 +29,13 @@ impl<const CELLS: usize> Tally<CELLS> {
                 carry(high, cell, 1);
             }
         };
-        let (eights, rest) = cells.as_chunks::<8>();
-        for eight in eights {
-            eight.iter().copied().for_each(&mut count);
+        // The compiler does not unroll a loop with a call in it.
+        let (fours, rest) = cells.as_chunks();
+        for &[a, b, c, d] in fours {
+            count(a);
+            count(b);
+            count(c);
+            count(d);
         }
         rest.iter().copied().for_each(count);
     }

@@ -68,12 +68,12 @@ impl Track {
     }
 
     pub(super) fn statistics(&self) -> impl Iterator<Item = Statistic> {
-        let pooled = |groups: &[Squares]| Squares::pool(groups).map(Squares::tails);
         let extreme = |groups: &[Squares]| Tails::most_extreme(groups.iter().map(|g| g.tails()));
         let (short, long) = (self.short_range.groups(), self.long_range.groups());
+        let pooled = self.long_range.pooled(&long);
         let results = [
             ("short-extreme", extreme(&short)),
-            ("long-pooled", pooled(&long)),
+            ("long-pooled", pooled.map(Squares::tails)),
             ("long-extreme", extreme(&long)),
             ("gap-fine", self.gaps.fine()),
             ("gap-coarse", self.gaps.coarse()),
