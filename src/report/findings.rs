@@ -37,10 +37,22 @@ impl Report<'_> {
             );
             if statistics > 0 {
                 let chance = chance(statistics, long.threshold);
-                lines.push(format!("Long streams rejected: {rejected}, on {statistics} statistics (chance gives at most {chance})."));
+                lines.push(format!("Long streams rejected by that rule: {rejected}, on {statistics} statistics (chance gives at most {chance})."));
             }
         }
+        lines.extend(self.failures_of_newer_tests());
         lines
+    }
+
+    fn failures_of_newer_tests(&self) -> Option<String> {
+        let failures = self.rows.iter().filter_map(Summary::first_called_failure);
+        let newer: Vec<_> = failures.filter(|(_, statistic)| statistic.newer).collect();
+        let (log2, statistic) = newer.iter().min_by_key(|(log2, _)| *log2)?;
+        Some(format!(
+            "Long streams that fail a PractRand test outside the paper's rule: {}; the soonest at 2^{log2} bytes, in {}.",
+            newer.len(),
+            statistic.label()
+        ))
     }
 
     /// Whether a retest would tell more.

@@ -162,8 +162,10 @@ impl<'a> Summary<'a> {
         }
     }
 
+    /// By any test, including those of PractRand's that the paper's column leaves out.
     pub(crate) fn is_rejected(&self) -> bool {
-        self.tally.failed() > 0
+        self.first_called_failure().is_some()
+            || self.tally.failed() > 0
             || self.retests(RetestOutcome::Failed) > 0
             || matches!(self.long, LongVerdict::Rejected(..))
     }

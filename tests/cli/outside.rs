@@ -1,0 +1,139 @@
+//! Generators that are not ours: pipes, files and commands, sound and degenerate.
+
+use crate::support::{Scratch, column};
+
+const TESTS: &str = "--battery smallcrush --tests 3,8 --format csv";
+
+#[test]
+fn a_pipe_gives_the_p_values_of_the_built_in_generator() {
+    let scratch = Scratch::new();
+    for battery in [
+        "smallcrush",
+        "smallcrush --tests 3,8 --engine stock",
+        "longrun --max-length 2^26",
+    ] {
+        let flags = format!("--format csv --battery {battery}");
+        let built_in = scratch
+            .run(&format!("test L64_39 --skip 1e9 {flags}"))
+            .exits(0)
+            .rows();
+        let piped = scratch
+            .shell(&format!(
+                "wordcrush stream L64_39 --skip 1000000000 | wordcrush test stdin {flags}"
+            ))
+            .exits(0)
+            .rows();
+        assert!(!piped.is_empty());
+        assert_eq!(column(&piped, "p_value"), column(&built_in, "p_value"));
+    }
+}
+
+#[test]
+fn a_command_gets_its_seed() {
+    let scratch = Scratch::new();
+    scratch.script("gen", "exec \"$WORDCRUSH\" stream L63 --seed \"$1\"");
+    let outside = scratch
+        .shell(&format!(
+            "wordcrush test 'command(./gen {{seed}})' --seed 7 {TESTS}"
+        ))
+        .exits(0);
+    assert_eq!(
+        outside.stdout,
+        scratch
+            .run(&format!("test L63 --seed 7 {TESTS}"))
+            .exits(0)
+            .stdout
+    );
+}
+
+#[test]
+fn a_file_of_just_enough_values_serves_and_a_changed_one_is_tested_afresh() {
+    let scratch = Scratch::new();
+    for generator in ["L63", "L64_28"] {
+        scratch
+            .shell(&format!(
+                "wordcrush stream {generator} --count 7200000 > data"
+            ))
+            .exits(0);
+        let flags = "--battery smallcrush --tests 8 --format csv --out o";
+        let from_file = scratch
+            .run(&format!("test file(data) {flags}"))
+            .exits(0)
+            .stdout;
+        assert_eq!(
+            from_file,
+            scratch
+                .run(&format!("test {generator} {flags}"))
+                .exits(0)
+                .stdout
+        );
+    }
+}
+
+#[test]
+fn a_source_that_ends_early_says_what_was_read_and_needed() {
+    for (battery, needed) in [
+        ("smallcrush --tests 1", "40000000"),
+        ("smallcrush --tests 1 --engine stock", "40000000"),
+        ("longrun --max-length 2^22", "4194304"),
+    ] {
+        let line = format!(
+            "wordcrush stream L64_39 --count 262144 | wordcrush test stdin --battery {battery}"
+        );
+        Scratch::new()
+            .shell(&line)
+            .exits(1)
+            .says("1048576")
+            .says(needed);
+    }
+}
+
+#[test]
+fn a_command_that_crashes_stalls_or_prints_text_is_named_for_it() {
+    for (body, cause) in [
+        ("kill -SEGV $$", "signal"),
+        ("exec sleep 1000", "stall"),
+        ("exec yes 12345", "text"),
+    ] {
+        let scratch = Scratch::new();
+        scratch.script("gen", body);
+        scratch
+            .shell(&format!(
+                "export WORDCRUSH_STALL_SECONDS=2; wordcrush test 'command(./gen)' {TESTS}"
+            ))
+            .exits(1)
+            .says(cause);
+        crate::support::wait_until(|| scratch.processes().is_empty());
+    }
+}
+
+#[test]
+fn zeros_neither_hang_nor_pass() {
+    let line = "wordcrush test stdin --battery crush --tests 18,55,91 --fail-on-reject --format csv < /dev/zero";
+    let rows = Scratch::new().shell(line).exits(3).rows();
+    let verdicts = |test: &str| {
+        rows.iter()
+            .filter(|row| row["test"] == test)
+            .map(|row| row["verdict"].as_str())
+            .collect::<Vec<_>>()
+    };
+    assert!(verdicts("18").contains(&"failed"));
+    assert_eq!(verdicts("55"), ["overran"]);
+    assert!(!verdicts("91").contains(&"passed"), "{rows:?}");
+}
+
+#[test]
+fn an_experiment_finds_its_files_beside_it_and_reads_a_pipe_once() {
+    let scratch = Scratch::with_experiment(
+        "[long]\nengine = 'longrun'\nmax_length = '1MB'\n[[rows]]\ngenerators = ['file(data)', 'stdin']",
+    );
+    scratch.shell("wordcrush stream chacha8 --count 262144 > data; mkdir far; cd far; wordcrush run ../e.toml < ../data").exits(0);
+    assert_eq!(
+        column(&scratch.table("far/out/e"), "long_log2"),
+        [">20", ">20"]
+    );
+    scratch
+        .run("run e.toml --testu01 smallcrush")
+        .exits(2)
+        .says("only once");
+}

@@ -1,0 +1,80 @@
+//! Both engines against results recorded from TestU01 itself.
+
+use crate::support::{REPOSITORY, Row, Scratch, rows};
+
+fn recorded(file: &str, generator: &str, battery: &str) -> Vec<Row> {
+    let mut all =
+        rows(&std::fs::read_to_string(format!("{REPOSITORY}/tests/data/{file}")).unwrap());
+    all.retain(|row| row["generator"] == generator && row["battery"] == battery);
+    all
+}
+
+/// Runs the tests of `expected`, which follow one another in the stream.
+fn assert_reproduces(expected: &[Row], engine: &str) {
+    let first = &expected[0];
+    let tests = format!("{}-{}", first["test"], expected[expected.len() - 1]["test"]);
+    let arguments = format!(
+        "test {} --battery {} --skip {} --tests {tests} --engine {engine} --format csv",
+        first["generator"], first["battery"], first["position"]
+    );
+    let found = Scratch::new().run(&arguments).exits(0).rows();
+    assert_eq!(found.len(), expected.len());
+    let tolerance = if engine == "stock" { 0.0 } else { 1e-6 };
+    for (found, expected) in found.iter().zip(expected) {
+        for name in ["test", "statistic", "position", "values_drawn"] {
+            assert_eq!(found[name], expected[name], "{found:?}");
+        }
+        let [p, stock] = [found, expected].map(|row| row["p_value"].parse::<f64>().unwrap());
+        assert!(
+            (p - stock).abs() <= tolerance * stock.min(1.0 - stock),
+            "{found:?} against {stock}"
+        );
+        assert_eq!(found["engine"], engine);
+    }
+}
+
+fn assert_test_reproduces(all: &[Row], test: &str, engine: &str) {
+    assert_reproduces(
+        &all.iter()
+            .filter(|row| row["test"] == test)
+            .cloned()
+            .collect::<Vec<_>>(),
+        engine,
+    );
+}
+
+#[test]
+fn smallcrush_is_equal_on_both_engines() {
+    for generator in ["fib:L64_28,L64_28", "L59", "trib:L47-115,L47-115,L47-115"] {
+        for engine in ["stock", "fast"] {
+            assert_reproduces(
+                &recorded("testu01_pvalues.csv", generator, "smallcrush"),
+                engine,
+            );
+        }
+    }
+}
+
+#[test]
+fn crush_tests_are_equal_to_the_last_bit_on_stock() {
+    for test in ["45", "55", "64"] {
+        assert_test_reproduces(
+            &recorded("testu01_pvalues.csv", "L63", "crush"),
+            test,
+            "stock",
+        );
+    }
+}
+
+#[test]
+fn all_of_crush_is_equal_on_fast() {
+    assert_reproduces(&recorded("testu01_pvalues.csv", "L63", "crush"), "fast");
+}
+
+#[test]
+#[ignore = "takes two minutes of CPU time"]
+fn the_start_of_bigcrush_is_equal() {
+    let expected = recorded("testu01_pvalues.csv", "L64_39", "bigcrush");
+    assert_test_reproduces(&expected, "1", "stock");
+    assert_reproduces(&expected, "fast");
+}
