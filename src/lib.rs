@@ -1,4 +1,22 @@
 //! Runs TestU01 and PractRand over a matrix of random number generators.
+//!
+//! The `wordcrush` command runs experiments and writes their tables. This library offers its
+//! parts: [`battery`] tests any [`generator::Stream`], [`generator`] has the built-in ones, and
+//! [`word`] the infinite words that shuffle them.
+//!
+//! ```
+//! use rand_core::SeedableRng;
+//! use wordcrush::battery::testu01::{Battery, Verdict};
+//! use wordcrush::generator::RngStream;
+//!
+//! let mut stream = RngStream::new(rand_pcg::Pcg32::seed_from_u64(1));
+//! for result in Battery::SmallCrush.run(&mut stream)? {
+//!     assert!(result.verdict() <= Verdict::Suspect, "{result:?}");
+//! }
+//! # Ok::<(), wordcrush::battery::testu01::TestError>(())
+//! ```
+//!
+//! Every build links TestU01 1.2.3, which is free for non-commercial use only.
 
 pub mod backend;
 pub mod battery;

@@ -3,6 +3,7 @@
 mod commands;
 mod faults;
 mod input;
+mod library;
 mod long_streams;
 mod outside;
 mod reference;
