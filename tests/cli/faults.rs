@@ -50,7 +50,7 @@ fn ctrl_c_stops_every_child_and_no_finished_test_is_repeated() {
     wait_until(|| scratch.stored(RECORDS, "smallcrush").len() >= 3);
     signal(child.id(), "INT");
     Outcome::of(child).exits(1).says("goes on from here");
-    assert_eq!(scratch.processes(), []);
+    assert!(scratch.processes().is_empty());
     assert_eq!(scratch.table("out/e")[0]["status"], "partial");
 
     let finished = scratch.stored(RECORDS, "smallcrush");
