@@ -71,11 +71,7 @@ impl<'a> Session<'a> {
                 .map(|(name, p)| Statistic::new(name, p))
                 .collect()
         };
-        let engine = if test.family.has_kernel() {
-            self.engine
-        } else {
-            Engine::Stock
-        };
+        let engine = self.engine;
         let outcome = match engine {
             Engine::Fast => test
                 .family

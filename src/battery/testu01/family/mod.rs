@@ -101,21 +101,13 @@ impl Draws {
 pub(super) trait Family: std::fmt::Debug + Sync {
     fn draws(&self) -> Draws;
 
-    fn has_kernel(&self) -> bool {
-        true
-    }
-
     /// Draws exactly the values that TestU01 does, and gives the p-values that its batteries keep.
-    fn run(&self, _reader: &mut Reader<'_>, _backend: Backend) -> Result<Vec<f64>, Stop> {
-        unreachable!("{self:?} has no kernel")
-    }
+    fn run(&self, reader: &mut Reader<'_>, backend: Backend) -> Result<Vec<f64>, Stop>;
 
     /// The same p-values from TestU01, with these parameters.
     ///
     /// # Safety
     /// To be called inside `Library::feed`, with the generator that it gives.
     #[cfg(test)]
-    unsafe fn stock(&self, _generator: *mut super::ffi::sys::unif01_Gen) -> Vec<f64> {
-        unreachable!("{self:?} has no kernel")
-    }
+    unsafe fn stock(&self, generator: *mut super::ffi::sys::unif01_Gen) -> Vec<f64>;
 }
