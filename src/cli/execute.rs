@@ -13,7 +13,7 @@ use super::progress::Progress;
 use crate::experiment::{Plan, SlurmSettings, Track};
 use crate::report::{Report, Status, Summary};
 use crate::runner::slurm::{self, SlurmRun};
-use crate::runner::{Ending, Event, LocalRun, RunError, Tools};
+use crate::runner::{Ending, Event, LocalRun, Tools};
 use crate::store::{Lock, Store, StoreError, Survey};
 
 /// More shortfalls than this are left to the table's `note` column.
@@ -27,6 +27,15 @@ pub(super) enum Executor {
         settings: SlurmSettings,
         detach: bool,
     },
+}
+
+impl Executor {
+    pub(super) fn jobs(&self) -> Option<usize> {
+        match self {
+            Self::Local { jobs } => Some(*jobs),
+            Self::Slurm { .. } => None,
+        }
+    }
 }
 
 /// A store that this process alone may run on.
@@ -66,13 +75,8 @@ impl Workspace {
         let mut survey = Survey::take(&self.store, plan)?;
         self.store.save_plan(plan)?;
         let mut table = TableFile::new(&survey)?;
-        let cores = if let Executor::Local { jobs } = executor {
-            *jobs
-        } else {
-            1
-        };
-        let mut progress = Progress::new(&survey, tracks, cores);
-        preview::estimate(progress.seconds_left(), cores);
+        let mut progress = Progress::new(&survey, tracks, executor.jobs().unwrap_or(1));
+        preview::estimate(progress.seconds_left(), executor.jobs());
 
         let mut observer = |event: Event, survey: &Survey<'_>| {
             progress.show(&event, survey);
@@ -150,7 +154,7 @@ struct TableFile {
 }
 
 impl TableFile {
-    fn new(survey: &Survey<'_>) -> Result<Self, RunError> {
+    fn new(survey: &Survey<'_>) -> Result<Self, StoreError> {
         let mut table = Self {
             stale: true,
             next_write: Instant::now(),

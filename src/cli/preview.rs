@@ -55,13 +55,20 @@ pub(super) fn describe(plan: &Plan, tools: &Tools) {
     warn_of_replays(plan);
 }
 
-pub(super) fn estimate(cpu_seconds: f64, cores: usize) {
+/// `jobs` is `None` on a cluster, where the queue decides the time on the wall.
+pub(super) fn estimate(cpu_seconds: f64, jobs: Option<usize>) {
+    let wall = |jobs| {
+        format!(
+            ", {} with --jobs {jobs}",
+            rough_duration(cpu_seconds / jobs as f64)
+        )
+    };
     let (cpu, wall) = (
         rough_duration(cpu_seconds),
-        rough_duration(cpu_seconds / cores as f64),
+        jobs.map(wall).unwrap_or_default(),
     );
     say(format!(
-        "Estimate, if no long stream is rejected early: {cpu} of CPU time, {wall} with --jobs {cores}"
+        "Estimate, if nothing is rejected early: {cpu} of CPU time{wall}"
     ));
 }
 

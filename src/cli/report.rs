@@ -52,8 +52,8 @@ enum Subject {
 pub(super) fn run(arguments: Arguments) -> Result<Exit, Failure> {
     let store = Store::open(&arguments.folder)?;
     let plan = store.plan()?;
-    let survey = Survey::take(&store, &plan)?;
-    survey.damage.iter().for_each(|error| {
+    let mut survey = Survey::take(&store, &plan)?;
+    survey.new_damage().iter().for_each(|error| {
         warn(format!(
             "{error}; it is left out, and a run will compute it again"
         ))

@@ -161,7 +161,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit, Failure> {
                 .iter()
                 .map(|track| seconds[track.column as usize])
                 .sum(),
-            arguments.jobs.count(),
+            executor.jobs(),
         );
         return arguments
             .format

@@ -34,8 +34,8 @@ pub(super) fn status(Folder { folder }: Folder) -> Result<Exit, Failure> {
         .inspect_err(|error| warn(error))
         .unwrap_or_default();
     let plan = store.plan()?;
-    let survey = Survey::take(&store, &plan)?;
-    survey.damage.iter().for_each(warn);
+    let mut survey = Survey::take(&store, &plan)?;
+    survey.new_damage().iter().for_each(warn);
     let report = Report::new(&survey);
 
     let mut rows = Sheet::new(["row", "generator", "status", "note"]);

@@ -64,7 +64,7 @@ pub(crate) enum RunError {
 
 /// Tells the observer of each record that the survey has passed over.
 fn report_damage(survey: &mut Survey<'_>, observer: &mut Observer<'_>) -> Result<(), StoreError> {
-    for error in std::mem::take(&mut survey.damage) {
+    for error in survey.new_damage() {
         observer(
             Event::Warning(format!("{error}; it will be computed again")),
             survey,

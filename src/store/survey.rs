@@ -1,6 +1,6 @@
 //! How far a store has got with a plan.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use super::{Chain, Key, LongResult, Record, Store, StoreError, Timing};
 use crate::experiment::{Column, LongEngine, Plan, Track, Unit};
@@ -9,8 +9,9 @@ pub(crate) struct Survey<'a> {
     pub(crate) store: &'a Store,
     pub(crate) plan: &'a Plan,
     pub(crate) rows: Vec<RowState>,
-    /// Records that were passed over, for the caller to report.
-    pub(crate) damage: Vec<StoreError>,
+    /// Records that were passed over. One is met again at each refresh until it is replaced.
+    damage: Vec<StoreError>,
+    reported: HashSet<String>,
 }
 
 #[derive(Debug, Default)]
@@ -30,6 +31,7 @@ impl<'a> Survey<'a> {
             plan,
             rows,
             damage: Vec::new(),
+            reported: HashSet::new(),
         };
         for track in plan.tracks() {
             survey.refresh(track)?;
@@ -70,6 +72,14 @@ impl<'a> Survey<'a> {
                 .insert(track.column, failure.result);
         }
         Ok(())
+    }
+
+    /// A message for each damaged record that has not had one.
+    pub(crate) fn new_damage(&mut self) -> Vec<String> {
+        let messages = self.damage.drain(..).map(|error| error.to_string());
+        messages
+            .filter(|message| self.reported.insert(message.clone()))
+            .collect()
     }
 
     /// Stores why `track` failed, or with `None` that a new attempt begins.
