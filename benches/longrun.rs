@@ -186,7 +186,7 @@ fn on_two_threads(
 ) -> Outcome {
     let generator: Generator = SHUFFLE.parse()?;
     let open = |position| generator.open(Seeding::equal(1), position);
-    for (fold, log2) in [(Fold::Standard, 30), (Fold::Low1, 33)] {
+    for (fold, log2) in [(Fold::Standard, 32), (Fold::Low1, 35)] {
         let times = best_times(3, 2, |turn| {
             let mut run = LongRun::new(fold, backend);
             clock(&mut || Ok(run.advance_parallel(&open, 1 << log2, turn + 1)?))

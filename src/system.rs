@@ -105,9 +105,32 @@ pub(crate) fn own_command() -> io::Result<Command> {
     Ok(command)
 }
 
-/// Gives a process started by [`own_command`] its usual name in `top`.
-pub(crate) fn restore_process_name() {
+static IS_WORKER: AtomicBool = AtomicBool::new(false);
+
+/// For a process that leads a group of its own: when `runner` dies, so does the whole group.
+///
+/// The worker arranges this itself, so that the runner need not fork its own large memory.
+pub(crate) fn become_worker_of(runner: u32) {
+    extern "C" fn kill_group(_signal: i32) {
+        signal_group(std::process::id(), libc::SIGKILL);
+    }
+    IS_WORKER.store(true, Ordering::Relaxed);
+    // A process started by `own_command` would show as `exe`.
     let _ = fs::write("/proc/self/comm", "wordcrush");
+    // SAFETY: the handler makes two system calls that are safe in one; `prctl` takes numbers.
+    unsafe {
+        libc::signal(libc::SIGUSR2, kill_group as *const () as libc::sighandler_t);
+        #[cfg(target_os = "linux")]
+        libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGUSR2);
+    }
+    // The runner may have died before the request was made.
+    if std::os::unix::process::parent_id() != runner {
+        kill_group(0);
+    }
+}
+
+pub(crate) fn is_worker() -> bool {
+    IS_WORKER.load(Ordering::Relaxed)
 }
 
 /// Has the kernel kill the child when the thread that starts it ends, however that ends.

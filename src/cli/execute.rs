@@ -73,14 +73,18 @@ impl Workspace {
     ) -> Result<Survey<'a>, Failure> {
         self.check(plan, executor)?;
         let mut survey = Survey::take(&self.store, plan)?;
-        self.store.save_plan(plan)?;
-        let mut table = TableFile::new(&survey)?;
+        let mut table = self
+            .adopt(plan)?
+            .then(|| TableFile::new(&survey))
+            .transpose()?;
         let mut progress = Progress::new(&survey, tracks, executor.jobs().unwrap_or(1));
         preview::estimate(progress.seconds_left(), executor.jobs());
 
         let mut observer = |event: Event, survey: &Survey<'_>| {
             progress.show(&event, survey);
-            table.follow(&event, survey)
+            table
+                .as_mut()
+                .map_or(Ok(()), |table| table.follow(&event, survey))
         };
         let ending = match executor {
             Executor::Local { jobs } => LocalRun {
@@ -98,7 +102,7 @@ impl Workspace {
             .run(&mut survey, &mut observer),
         };
         drop(progress);
-        let written = write_table(&survey);
+        let written = table.map_or(Ok(()), |_| write_table(&survey));
         match ending? {
             Ending::Exhausted => {}
             Ending::Detached => say(
@@ -113,6 +117,18 @@ impl Workspace {
         Ok(survey)
     }
 
+    /// Makes `plan` the one that the folder's table shows, unless a single test would take the
+    /// place of an experiment.
+    fn adopt(&self, plan: &Plan) -> Result<bool, StoreError> {
+        if plan.is_single_test() && self.store.plan().is_ok_and(|held| !held.is_single_test()) {
+            say(
+                "The folder holds an experiment. Its table stays, and these results join its store.",
+            );
+            return Ok(false);
+        }
+        self.store.save_plan(plan).map(|()| true)
+    }
+
     fn check(&self, plan: &Plan, executor: &Executor) -> Result<(), Failure> {
         let piped = plan
             .rows
@@ -124,7 +140,9 @@ impl Workspace {
                 "Slurm's tasks cannot read {source}; use file(PATH) or command(PROGRAM)"
             ))),
             (Executor::Slurm { .. }, None) => Ok(()),
-            (_, Some(source)) if source.reads_stdin() && std::io::stdin().is_terminal() => {
+            (_, Some(source))
+                if source.generator.reads_stdin() && std::io::stdin().is_terminal() =>
+            {
                 Err(Failure::input(
                     "standard input is a terminal; pipe the generator's raw values into wordcrush",
                 ))

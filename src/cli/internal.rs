@@ -14,6 +14,7 @@ use crate::system;
 
 #[derive(Args)]
 pub(super) struct WorkerArguments {
+    runner: u32,
     out: PathBuf,
     job: String,
 }
@@ -26,7 +27,7 @@ pub(super) struct TaskArguments {
 }
 
 pub(super) fn work(arguments: WorkerArguments) -> Result<Exit, Failure> {
-    system::restore_process_name();
+    system::become_worker_of(arguments.runner);
     let job: Job = serde_json::from_str(&arguments.job).map_err(Failure::input)?;
     // A note only brings the display up to date, so one that cannot be sent is let go.
     let tell = |note: Note| drop(writeln!(std::io::stdout(), "{}", serde_json::json!(note)));

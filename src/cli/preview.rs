@@ -49,6 +49,11 @@ pub(super) fn describe(plan: &Plan, tools: &Tools) {
             ));
         }
     }
+    if let Some(script) = tools.practrand.as_ref().filter(|found| found.is_script()) {
+        warn(format!(
+            "{script} is a script, so a change to the binary behind it goes unnoticed; name the binary itself"
+        ));
+    }
     if let Some(values) = protocol.timed_values {
         say(format!("  the time to generate {values} values"));
     }

@@ -66,6 +66,13 @@ impl Experiment {
                 problem: fault.problem,
             }
         })?;
+        if experiment.title.is_empty() {
+            experiment.title = path
+                .file_stem()
+                .unwrap_or(path.as_os_str())
+                .to_string_lossy()
+                .into_owned();
+        }
         let accented = |line: &str| !line.is_ascii() && !line.trim_start().starts_with('#');
         if let Some(index) = text.lines().position(accented).filter(|_| decoded.guessed) {
             experiment.warnings.push(format!(

@@ -1,13 +1,12 @@
 //! The checked plan: all that decides the results, and nothing about where they are computed.
 
-use std::collections::HashMap;
 use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
 
 use super::{CrushSettings, Experiment, ExperimentError, LongChoice, LongSettings};
 use crate::battery::longrun::{self, Fold};
-use crate::battery::practrand::PractRand;
+use crate::battery::practrand::{self, PractRand};
 use crate::battery::testu01::{Battery, Engine, Thresholds};
 use crate::generator::{Access, Generator, Seeding};
 use crate::text::{Length, Selection};
@@ -80,6 +79,13 @@ pub(crate) struct Source {
     pub(crate) fingerprint: Option<String>,
 }
 
+impl Plan {
+    /// Whether it comes from `test` or `verify`; an experiment always has a title.
+    pub(crate) fn is_single_test(&self) -> bool {
+        self.title.is_empty()
+    }
+}
+
 impl Row {
     /// log2 of the bytes after which the replay starts; 0 where it starts at once.
     pub(crate) fn replay_log2(&self) -> Option<f64> {
@@ -97,10 +103,6 @@ impl Source {
     /// Equal for equal streams.
     pub(crate) fn identity(&self) -> String {
         format!("{self} {:?}", self.fingerprint)
-    }
-
-    pub(crate) fn reads_stdin(&self) -> bool {
-        reads_stdin(&self.generator)
     }
 
     pub(crate) fn is_read_once(&self) -> bool {
@@ -165,22 +167,18 @@ impl Experiment {
         };
         self.check(&protocol).map_err(ExperimentError::Impossible)?;
 
-        let mut fingerprints: HashMap<String, Option<String>> = HashMap::new();
         let mut rows = Vec::new();
         for row in &self.rows {
             let (generator, seeding) = (row.generator.clone(), row.seeding);
             generator
                 .check_seeding(seeding)
                 .map_err(|error| ExperimentError::Impossible(error.to_string()))?;
-            let name = generator.to_string();
-            if !fingerprints.contains_key(&name) {
-                fingerprints.insert(name.clone(), fingerprint(&generator)?);
-            }
+            let fingerprint = fingerprint(&generator, seeding)?;
             let replay_start = generator.replay_start(seeding, self.skip);
             let source = Source {
                 generator,
                 seeding,
-                fingerprint: fingerprints[&name].clone(),
+                fingerprint,
             };
             rows.push(Row {
                 group: row.group.clone(),
@@ -211,7 +209,7 @@ impl Experiment {
         for (index, row) in read_once.iter().enumerate() {
             let shared = read_once[..index].iter().any(|earlier| {
                 earlier.generator == row.generator
-                    || reads_stdin(&earlier.generator) && reads_stdin(&row.generator)
+                    || earlier.generator.reads_stdin() && row.generator.reads_stdin()
             });
             if shared || passes > 1 || self.crush.retest {
                 return Err(format!(
@@ -224,11 +222,7 @@ impl Experiment {
     }
 }
 
-fn reads_stdin(generator: &Generator) -> bool {
-    generator.access() == Access::Once && generator.to_string().contains("stdin")
-}
-
-fn fingerprint(generator: &Generator) -> Result<Option<String>, ExperimentError> {
+fn fingerprint(generator: &Generator, seeding: Seeding) -> Result<Option<String>, ExperimentError> {
     if generator.access() == Access::Once {
         // Nothing tells whether a pipe gives what it gave before, so no run reuses another's results.
         let now = SystemTime::now()
@@ -236,7 +230,7 @@ fn fingerprint(generator: &Generator) -> Result<Option<String>, ExperimentError>
             .unwrap_or_default();
         return Ok(Some(format!("read once, {} ns after 1970", now.as_nanos())));
     }
-    Ok(generator.fingerprint()?)
+    Ok(generator.fingerprint(seeding)?)
 }
 
 impl CrushSettings {
@@ -276,6 +270,14 @@ impl LongSettings {
             },
             (LongChoice::PractRand, None) => LongEngine::Missing,
         };
+        if matches!(engine, LongEngine::PractRand { .. })
+            && self.max_length.log2() < practrand::FIRST_LOG2
+        {
+            let least = practrand::FIRST_LOG2;
+            return Err(ExperimentError::Impossible(format!(
+                "PractRand is judged from 2^{least} bytes on; raise the greatest length"
+            )));
+        }
         let Self {
             fold,
             max_length,

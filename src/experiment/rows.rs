@@ -38,7 +38,13 @@ pub(super) fn expand(top: &Section<'_>, folder: &Path) -> Result<Vec<RowSettings
                 .filtered(generator.relative_to(folder))
                 .map_err(|error| origin.fault(error))?
             {
-                for &seed in &variations.seeds {
+                // A file is the same under every seed, and must not count as many trials.
+                let distinct = if generator.takes_seed() {
+                    usize::MAX
+                } else {
+                    1
+                };
+                for &seed in variations.seeds.iter().take(distinct) {
                     let seeding = (variations.seeding)(seed);
                     generator
                         .check_seeding(seeding)

@@ -6,7 +6,7 @@ use super::{LongEngine, LongPlan, Plan, Protocol, Row};
 use crate::battery::longrun::Fold;
 
 /// Rough CPU costs, for estimates alone.
-const SECONDS_PER_TIMED_VALUE: f64 = 0.4e-9;
+const SECONDS_PER_TIMED_VALUE: f64 = 0.2e-9;
 const LONG_STREAM_MIB: u64 = 256;
 const PRACTRAND_MIB: u64 = 4096;
 
@@ -69,6 +69,27 @@ impl Protocol {
         }
     }
 
+    /// Whether the two would write the same records for `column`, as far as both go.
+    pub(crate) fn shares_work(&self, other: &Self, column: Column) -> bool {
+        let crush = |protocol: &Self| {
+            protocol
+                .crush
+                .as_ref()
+                .map(|crush| (protocol.skip, crush.label(), crush.version.clone()))
+        };
+        let long = |protocol: &Self| {
+            protocol
+                .long
+                .as_ref()
+                .map(|long| (protocol.skip, long.engine.clone(), long.fold))
+        };
+        match column {
+            Column::Crush => crush(self) == crush(other),
+            Column::Timing => self.timed_values == other.timed_values,
+            Column::Long => long(self) == long(other),
+        }
+    }
+
     /// The CPU time of one row's column; for a long stream, if nothing is rejected.
     pub(crate) fn seconds(&self, column: Column) -> f64 {
         match column {
@@ -122,10 +143,10 @@ impl Protocol {
 impl LongPlan {
     pub(crate) fn seconds(&self, bytes: u64) -> f64 {
         let per_gib = match (&self.engine, self.fold == Fold::Low1) {
-            (LongEngine::Longrun { .. }, true) => 0.15,
-            (LongEngine::Longrun { .. }, false) => 1.5,
-            (_, true) => 0.8,
-            (_, false) => 18.0,
+            (LongEngine::Longrun { .. }, true) => 0.09,
+            (LongEngine::Longrun { .. }, false) => 1.6,
+            (_, true) => 0.4,
+            (_, false) => 10.0,
         };
         per_gib * bytes as f64 / f64::from(1 << 30)
     }

@@ -152,14 +152,30 @@ impl Generator {
         sources.try_for_each(|source| source.check_seed(seeds.next_seed()))
     }
 
+    /// Whether the seed has any bearing on its values.
+    pub(crate) fn takes_seed(&self) -> bool {
+        let takes_seed = |source: &Source| source.as_outside().is_none_or(Outside::takes_seed);
+        self.sources().into_iter().any(takes_seed)
+    }
+
+    pub(crate) fn reads_stdin(&self) -> bool {
+        self.sources()
+            .into_iter()
+            .filter_map(Source::as_outside)
+            .any(Outside::is_stdin)
+    }
+
     /// A SHA-256 digest of the files and programs behind it, or `None` if it has none.
     ///
     /// It covers a command's executable and those arguments that are files. What can be read only
     /// [once](Access::Once) has no digest, so a result from it must never be reused.
-    pub fn fingerprint(&self) -> Result<Option<String>, StreamError> {
-        let mut digests = Vec::new();
-        for outside in self.sources().into_iter().filter_map(Source::as_outside) {
-            digests.extend(outside.digests()?);
+    pub fn fingerprint(&self, seeding: Seeding) -> Result<Option<String>, StreamError> {
+        let (mut digests, mut seeds) = (Vec::new(), seeding.instances());
+        for source in self.sources() {
+            let seed = seeds.next_seed();
+            if let Some(outside) = source.as_outside() {
+                digests.extend(outside.digests(seed.value())?);
+            }
         }
         Ok(match digests.len() {
             0 | 1 => digests.pop(),

@@ -41,6 +41,7 @@ impl Report<'_> {
             "paper: BigCrush",
             long,
             "paper: PractRand",
+            "any test",
             TIME_COLUMN,
             "paper: time",
             "Status",
@@ -83,6 +84,7 @@ impl Report<'_> {
                     summary.long_text(),
                     paper.map(|paper| &paper.practrand),
                 ),
+                &[summary.first_called_failure().map(|(log2, _)| log2).into()],
                 &pair(
                     Column::Timing,
                     summary.time_text(),
@@ -123,6 +125,16 @@ impl Report<'_> {
                 "{name}, {} folding: log2 of the first length in bytes with q under {:e}{tests}.",
                 long.fold, long.threshold
             ));
+        }
+        if self
+            .rows
+            .iter()
+            .any(|summary| summary.first_called_failure().is_some())
+        {
+            lines.push(
+                "any test: log2 of the length at PractRand's first FAIL in any of its tests."
+                    .into(),
+            );
         }
         if let Some(values) = self.protocol().timed_values.filter(|_| {
             self.rows

@@ -33,10 +33,10 @@ pub(super) fn spawn(
 ) -> io::Result<u32> {
     let mut command = system::own_command()?;
     command
-        .arg("worker")
+        .args(["worker", &std::process::id().to_string()])
         .arg(store.out_dir())
         .arg(serde_json::to_string(job)?);
-    command.stdin(if job.source.is_read_once() {
+    command.stdin(if job.source.generator.is_outside() {
         Stdio::inherit()
     } else {
         Stdio::null()
@@ -45,7 +45,6 @@ pub(super) fn spawn(
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())
         .process_group(0);
-    system::die_with_parent(&mut command);
     let mut child = tokio::process::Command::from(command).spawn()?;
     let id = child.id().expect("the child has not been waited for");
     let (stdout, stderr) = child

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use super::{Chain, Key, LongResult, Record, Store, StoreError, Timing};
+use super::{Chain, Checkpoint, Key, LongResult, Record, Store, StoreError, Timing};
 use crate::experiment::{Column, LongEngine, Plan, Track, Unit};
 
 pub(crate) struct Survey<'a> {
@@ -128,6 +128,24 @@ impl<'a> Survey<'a> {
             Column::Timing => vec![Unit::Timing],
             Column::Long => has_engine.then_some(Unit::Stretch).into_iter().collect(),
         }
+    }
+
+    /// Grows with all work on `track` that a later attempt will not have to repeat.
+    pub(crate) fn headway(&self, track: Track) -> Result<u64, StoreError> {
+        let (state, protocol) = (&self.rows[track.row], &self.plan.protocol);
+        Ok(match (track.column, &protocol.long) {
+            (Column::Crush, _) => {
+                let rounds = state.chain.retests.iter().map(|retest| retest.rounds.len());
+                (state.chain.results.len() + rounds.sum::<usize>()) as u64
+            }
+            (Column::Long, Some(long)) if !self.is_finished(track) => {
+                let key = Key::checkpoint(&self.plan.rows[track.row].source, long, protocol.skip);
+                let checkpoint = self.store.load_sound::<Checkpoint>(&key, &mut Vec::new())?;
+                checkpoint.map_or(0, |record| record.result.so_far.bytes)
+            }
+            _ if self.is_finished(track) => u64::MAX,
+            _ => 0,
+        })
     }
 
     /// The estimated CPU time of the part of `track` that is stored.

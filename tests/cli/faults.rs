@@ -184,3 +184,16 @@ fn a_read_only_folder_is_named_before_any_work() {
         .says("Permission denied");
     assert!(!outcome.stderr.contains("done "));
 }
+
+#[test]
+fn a_commands_own_children_die_with_the_run() {
+    for name in ["INT", "KILL"] {
+        let scratch = Scratch::new();
+        scratch.script("gen", "sleep 1000 & touch started; wait");
+        let child = scratch.start("test command(./gen) --battery smallcrush --out o");
+        wait_until(|| scratch.path("started").exists());
+        signal(child.id(), name);
+        assert_ne!(Outcome::of(child).status, Some(0));
+        wait_until(|| scratch.processes().is_empty());
+    }
+}

@@ -148,3 +148,12 @@ fn a_checkpoint_restores_a_lost_record_and_a_damaged_one_is_not_used() {
         .exits(0);
     assert_eq!(scratch.run(test).exits(0).says("is damaged").stdout, first);
 }
+
+#[test]
+fn practrand_is_not_judged_below_its_first_length() {
+    let (scratch, test) = (
+        Scratch::new(),
+        "test L59 --battery practrand --practrand true --max-length 2^18",
+    );
+    scratch.run(test).exits(2).says("from 2^20 bytes");
+}

@@ -137,3 +137,23 @@ fn an_experiment_finds_its_files_beside_it_and_reads_a_pipe_once() {
         .exits(2)
         .says("only once");
 }
+
+#[test]
+fn a_file_named_by_the_seed_is_found_and_its_change_is_noticed() {
+    let scratch = Scratch::with_experiment(
+        "seeds = '1-2'\n[long]\nengine = 'longrun'\nmax_length = '1MB'\n[[rows]]\ngenerators = ['command(cat d{seed})', 'file(d1)']",
+    );
+    let run = "cd far; wordcrush run ../e.toml --fail-on-reject";
+    scratch
+        .shell(&format!(
+            "wordcrush stream chacha8 --count 262144 | tee d1 > d2; mkdir far; {run}"
+        ))
+        .exits(0);
+    scratch
+        .shell(&format!("head -c 1048576 /dev/zero > d2; {run}"))
+        .exits(3);
+    assert_eq!(
+        column(&scratch.table("far/out/e"), "long_log2"),
+        [">20", "16", ">20"]
+    );
+}

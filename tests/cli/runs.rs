@@ -195,3 +195,17 @@ fn a_retest_clears_a_fluke_and_fails_a_fault() {
         ["0", "10000000", "20000000", "30000000", "40000000"]
     );
 }
+
+#[test]
+fn a_single_test_leaves_an_experiments_table_alone() {
+    let scratch = Scratch::with_experiment(SMALL);
+    scratch.run("run e.toml --out o").exits(0);
+    let (table, statistics) = (scratch.table("o"), scratch.statistics("o"));
+    scratch
+        .run("test L63 --battery smallcrush --tests 8 --out o")
+        .exits(0);
+    assert_eq!(
+        (scratch.table("o"), scratch.statistics("o")),
+        (table, statistics)
+    );
+}

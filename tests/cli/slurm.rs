@@ -43,7 +43,13 @@ fn a_later_command_submits_only_what_is_missing_and_cancel_stops_it_all() {
     );
     let detached = format!("run e.toml {ON_SLURM} --detach");
     scratch.run(&detached).exits(1).says("with 3 tasks");
-    assert!(!scratch.run(&detached).exits(1).stderr.contains("submitted"));
+    assert!(
+        !scratch
+            .run(&format!("{detached} --max-length 2^45"))
+            .exits(1)
+            .stderr
+            .contains("submitted")
+    );
     scratch
         .run("run e.toml")
         .exits(1)
@@ -111,4 +117,27 @@ fn without_slurm_the_cause_is_named() {
         .shell("PATH=. wordcrush run smoke --executor slurm")
         .exits(1)
         .says("cannot run squeue");
+}
+
+#[test]
+fn a_limit_on_queued_jobs_holds_the_rest_back() {
+    let scratch = Scratch::new();
+    scratch.script("squeue", "true");
+    scratch.script("scontrol", "echo 'MaxArraySize = 1001'");
+    // Takes one array of at most two tasks.
+    let refuse =
+        "echo \"sbatch: error: (job submit limit, user's size and/or time limits)\" >&2; exit 1";
+    scratch.script(
+        "sbatch",
+        &format!(
+            "case \"$*\" in *--array=0-[01]\\ *) mkdir taken && echo 7 && exit;; esac; {refuse}"
+        ),
+    );
+    let outcome = scratch.shell(&format!(
+        "PATH=.:$PATH wordcrush run smoke {ON_SLURM} --detach"
+    ));
+    outcome
+        .exits(1)
+        .says("job 7 with 2 tasks")
+        .says("7 tasks are held back");
 }

@@ -6,7 +6,7 @@ mod feed;
 mod library;
 mod output;
 
-use std::io;
+use std::io::{self, Read};
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
@@ -24,7 +24,7 @@ const EXECUTABLE_NAMES: [&str; 3] = ["RNG_test", "practrand-RNG_test", "PractRan
 pub(crate) const REMEDY: &str = "install PractRand and put its RNG_test on PATH, or name it with --practrand or WORDCRUSH_PRACTRAND; or choose the built-in longrun battery";
 
 /// The first length judged. PractRand's p-values are rough on less.
-const FIRST_LOG2: u32 = 20;
+pub(crate) const FIRST_LOG2: u32 = 20;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum PractRand {
@@ -77,6 +77,13 @@ impl PractRand {
                 .find_map(system::find_program)
                 .map(executable)
         }))
+    }
+
+    /// A script's hash says nothing of the binary that it starts.
+    pub(crate) fn is_script(&self) -> bool {
+        let mut start = [0; 2];
+        let mut read = |path| std::fs::File::open(path)?.read_exact(&mut start);
+        matches!(self, Self::Executable(path) if read(path).is_ok()) && start == *b"#!"
     }
 
     /// The SHA-256 of the binary.

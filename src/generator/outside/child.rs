@@ -36,21 +36,19 @@ impl Child {
         arguments: &[String],
         seed: u64,
     ) -> io::Result<(Self, File)> {
-        let seed = seed.to_string();
         let (output, output_end) = io::pipe()?;
         let (errors, errors_end) = io::pipe()?;
         let mut command = Command::new(program);
         command
-            .args(
-                arguments
-                    .iter()
-                    .map(|argument| argument.replace("{seed}", &seed)),
-            )
-            .env(SEED_VARIABLE, &seed)
+            .args(arguments)
+            .env(SEED_VARIABLE, seed.to_string())
             .stdin(Stdio::null())
             .stdout(output_end)
-            .stderr(errors_end)
-            .process_group(0);
+            .stderr(errors_end);
+        // A worker's whole group is killed when it ends, even by `kill -9`.
+        if !system::is_worker() {
+            command.process_group(0);
+        }
         system::die_with_parent(&mut command);
 
         // The kernel ties the child to a thread, and a stream may outlive the thread that opened

@@ -28,6 +28,8 @@ pub const STALL_VARIABLE: &str = "WORDCRUSH_STALL_SECONDS";
 /// The environment variable in which a command finds its seed.
 pub const SEED_VARIABLE: &str = "WORDCRUSH_SEED";
 
+const SEED_MARK: &str = "{seed}";
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Outside {
     origin: Origin,
@@ -107,21 +109,21 @@ impl Outside {
                 }
                 let files = arguments
                     .iter_mut()
-                    .filter(|argument| dir.join(argument).is_file());
+                    .filter(|argument| names_a_file(&dir.join(argument)));
                 files.for_each(resolve);
             }
         }
     }
 
     /// The digest of each file that decides the values.
-    pub(super) fn digests(&self) -> Result<Vec<String>, StreamError> {
+    pub(super) fn digests(&self, seed: u64) -> Result<Vec<String>, StreamError> {
         let paths = match &self.origin {
             Origin::File(path) if self.access() == Access::Jump => vec![path.into()],
             Origin::Stdin | Origin::File(_) => Vec::new(),
             Origin::Command(program, arguments) => {
                 let program = find_program(program).map_err(|error| self.cannot("start", error))?;
-                let files = arguments
-                    .iter()
+                let files = with_seed(arguments, seed)
+                    .into_iter()
                     .map(PathBuf::from)
                     .filter(|path| path.is_file());
                 std::iter::once(program).chain(files).collect()
@@ -160,8 +162,8 @@ impl Outside {
                 (input.map_err(|error| self.cannot("open", error))?, supply)
             }
             Origin::Command(program, arguments) => {
-                let started =
-                    find_program(program).and_then(|path| Child::spawn(&path, arguments, seed));
+                let started = find_program(program)
+                    .and_then(|path| Child::spawn(&path, &with_seed(arguments, seed), seed));
                 let (child, output) = started.map_err(|error| self.cannot("start", error))?;
                 (output, Supply::Command(child))
             }
@@ -196,6 +198,32 @@ impl fmt::Display for Outside {
             }
         }
     }
+}
+
+fn with_seed(arguments: &[String], seed: u64) -> Vec<String> {
+    let replace = |argument: &String| argument.replace(SEED_MARK, &seed.to_string());
+    arguments.iter().map(replace).collect()
+}
+
+/// Whether `path` is a file, or becomes one with some seed in its last part.
+fn names_a_file(path: &Path) -> bool {
+    let name = path.file_name().and_then(|name| name.to_str());
+    let Some((start, end)) = name.and_then(|name| name.split_once(SEED_MARK)) else {
+        return path.is_file();
+    };
+    let seed_in = |name: &str| {
+        name.strip_prefix(start)?
+            .strip_suffix(end)?
+            .parse::<u64>()
+            .ok()
+    };
+    let siblings = path.parent().and_then(|dir| dir.read_dir().ok());
+    let mut names = siblings
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.file_name());
+    names.any(|name| name.to_str().and_then(seed_in).is_some())
 }
 
 fn is_pipe_or_device(path: &Path) -> bool {

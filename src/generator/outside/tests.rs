@@ -186,7 +186,7 @@ fn a_command_outlives_the_thread_that_opened_it() {
 #[test]
 fn a_fingerprint_follows_the_content() {
     let (dir, _) = folder();
-    let fingerprint = |text| within(&dir, text).fingerprint().unwrap();
+    let fingerprint = |text| within(&dir, text).fingerprint(Seeding::equal(1)).unwrap();
     let texts = [
         "file(values.bin)",
         "command(cat values.bin)",

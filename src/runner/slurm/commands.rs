@@ -28,6 +28,13 @@ pub(crate) enum SlurmError {
     Unreachable(String),
 }
 
+impl SlurmError {
+    /// Whether `sbatch` refused for a limit, such as that on one user's queued jobs.
+    pub(super) fn is_over_limit(&self) -> bool {
+        matches!(self, Self::Failed { message, .. } if message.to_lowercase().contains("submit limit"))
+    }
+}
+
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) struct QueuedTask {
     pub(crate) id: String,
@@ -42,9 +49,12 @@ pub(super) fn run<S: AsRef<OsStr>>(
     arguments: impl IntoIterator<Item = S>,
 ) -> Result<String, SlurmError> {
     let mut command = Command::new(program);
-    // A user's defaults for these would hide tasks from us, and we would submit them twice.
+    // A user's defaults for these would hide tasks from us, or keep `sbatch` from returning.
     for (name, _) in std::env::vars_os() {
-        if name.as_bytes().starts_with(b"SQUEUE_") || name.as_bytes().starts_with(b"SCANCEL_") {
+        if ["SQUEUE_", "SCANCEL_", "SBATCH_WAIT"]
+            .iter()
+            .any(|start| name.as_bytes().starts_with(start.as_bytes()))
+        {
             command.env_remove(name);
         }
     }
@@ -73,7 +83,7 @@ pub(super) fn job_name(store: &Store) -> String {
 
 pub(super) fn queue(store: &Store) -> Result<Vec<QueuedTask>, SlurmError> {
     // Without `--states`, suspended and held tasks would not be listed.
-    let states = "--states=PD,R,S,CF,CG,RQ,RF,RH,RS,RD,SI,SO,ST";
+    let states = "--states=PD,R,S,CF,CG,RQ,RF,RH,RS,SE,SI,SO,ST";
     let name = format!("--name={}", job_name(store));
     let listing = run(
         "squeue",

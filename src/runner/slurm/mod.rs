@@ -4,6 +4,7 @@
 //! of a job but its files in the store: what is done is read from the records, and what is under
 //! way from `squeue`, so any later command can take over.
 
+mod attempts;
 mod commands;
 mod submission;
 mod task;
@@ -14,13 +15,12 @@ use std::time::Duration;
 pub(crate) use commands::{QueuedTask, SlurmError, version};
 pub(crate) use task::run_task;
 
+use self::attempts::Attempts;
 use self::submission::Submission;
 use super::{Ending, Event, Observer, RunError, Signals, Tools, block_on, report_damage};
-use crate::experiment::{SlurmSettings, Track};
+use crate::experiment::{LongEngine, SlurmSettings, Track};
 use crate::store::{Store, Survey};
 
-/// A column is given up after this many tasks in a row have brought it no further.
-const MOST_FRUITLESS_ATTEMPTS: u32 = 3;
 /// The queue is read often at first and then less, to spare the controller.
 const FIRST_POLL: Duration = Duration::from_secs(1);
 const LONGEST_POLL: Duration = Duration::from_secs(30);
@@ -36,14 +36,6 @@ pub(crate) struct SlurmRun<'a> {
     pub(crate) detach: bool,
 }
 
-#[derive(Default)]
-struct Attempts {
-    fruitless: u32,
-    /// How far the track was at the latest submission.
-    seconds_done: f64,
-    log: Option<std::path::PathBuf>,
-}
-
 impl SlurmRun<'_> {
     pub(crate) fn run(
         &self,
@@ -54,6 +46,7 @@ impl SlurmRun<'_> {
         let _ = std::fs::remove_file(store.path(CANCELLED));
         let mut queue = commands::queue(store)?;
         let mut attempts = HashMap::new();
+        self.warn_of_time_limit(survey, observer)?;
         block_on(async {
             let mut signals = Signals::listen()?;
             let (mut pause, mut silent_polls) = (FIRST_POLL, 0);
@@ -84,6 +77,30 @@ impl SlurmRun<'_> {
         })
     }
 
+    fn warn_of_time_limit(
+        &self,
+        survey: &Survey<'_>,
+        observer: &mut Observer<'_>,
+    ) -> Result<(), RunError> {
+        let limit = self
+            .settings
+            .time
+            .as_deref()
+            .and_then(submission::limit_seconds)
+            .filter(|&seconds| seconds > 0);
+        if let Some((long, limit)) = survey.plan.protocol.long.as_ref().zip(limit)
+            && matches!(long.engine, LongEngine::PractRand { .. })
+            && long.seconds(long.max_length.bytes()) > limit as f64
+        {
+            let text = format!(
+                "PractRand cannot checkpoint, and is unlikely to reach {} within the time limit",
+                long.max_length
+            );
+            observer(Event::Warning(text), survey)?;
+        }
+        Ok(())
+    }
+
     /// Submits what is neither done nor queued. Returns whether anything is left to wait for.
     fn step(
         &self,
@@ -92,20 +109,16 @@ impl SlurmRun<'_> {
         survey: &mut Survey<'_>,
         observer: &mut Observer<'_>,
     ) -> Result<bool, RunError> {
-        let under_way = tracks_under_way(queue, survey)?;
+        let under_way = tracks_under_way(queue, survey);
         let (mut missing, mut waiting) = (Vec::new(), false);
         for &track in self.tracks {
-            if survey.ready(track).is_empty() {
+            let tried = attempts.entry(track).or_default();
+            if survey.ready(track).is_empty() || tried.is_given_up() {
                 continue;
             }
-            let before = survey.seconds_done(track);
             survey.refresh(track)?;
-            let (seconds_done, finished) = (survey.seconds_done(track), survey.is_finished(track));
-            if finished || seconds_done > before {
-                observer(Event::Advanced(track), survey)?;
-            }
-            let tried = attempts.entry(track).or_default();
-            if finished || tried.fruitless == MOST_FRUITLESS_ATTEMPTS {
+            observer(Event::Advanced(track), survey)?;
+            if survey.is_finished(track) {
                 continue;
             }
             if under_way.contains(&track) {
@@ -113,63 +126,82 @@ impl SlurmRun<'_> {
                 continue;
             }
             let cause = survey.rows[track.row].failures.get(&track.column).cloned();
-            let fruitless = tried.log.is_some() && seconds_done <= tried.seconds_done;
-            tried.fruitless = if fruitless { tried.fruitless + 1 } else { 0 };
-            tried.seconds_done = seconds_done;
-            if let Some(log) = tried
-                .log
-                .as_ref()
-                .filter(|_| tried.fruitless == MOST_FRUITLESS_ATTEMPTS)
-            {
-                let cause = cause
-                    .unwrap_or_else(|| format!("the task left no result; see {}", log.display()));
-                let cause = format!("given up after {MOST_FRUITLESS_ATTEMPTS} attempts: {cause}");
-                survey.set_failure(track, Some(&cause))?;
-                observer(Event::Failed(track, cause), survey)?;
+            if let Some(reason) = tried.review(survey.headway(track)?, cause.as_deref()) {
+                survey.set_failure(track, Some(&reason))?;
+                observer(Event::Failed(track, reason), survey)?;
                 continue;
             }
             if let Some(cause) = cause {
-                observer(
-                    Event::Warning(format!(
-                        "{}: {cause}; submitting it again",
-                        survey.plan.describe(track)
-                    )),
-                    survey,
-                )?;
+                let text = format!(
+                    "{}: {cause}; submitting it again",
+                    survey.plan.describe(track)
+                );
+                observer(Event::Warning(text), survey)?;
                 survey.set_failure(track, None)?;
             }
             missing.push(track);
         }
         report_damage(survey, observer)?;
-
         if !missing.is_empty() {
-            let tasks = submission::group(&missing, survey, self.settings);
-            for array in tasks.chunks(commands::max_array_size()?) {
-                let submitted = Submission::new(survey.plan, self.tools, array)
-                    .submit(survey.store, self.settings)?;
-                for (index, task) in array.iter().enumerate() {
-                    for &track in task {
-                        attempts.entry(track).or_default().log =
-                            Some(submission::log_path(&submitted.folder, index));
-                    }
-                }
-                observer(
-                    Event::Notice(format!(
-                        "submitted Slurm job {} with {} tasks",
-                        submitted.job,
-                        array.len()
-                    )),
-                    survey,
-                )?;
-            }
+            self.submit(&missing, !queue.is_empty(), attempts, survey, observer)?;
         }
         observer(Event::Tick, survey)?;
         Ok(waiting || !missing.is_empty())
     }
+
+    /// Submits as much as the cluster's limits allow. The rest is still missing at the next step.
+    fn submit(
+        &self,
+        tracks: &[Track],
+        mut any_queued: bool,
+        attempts: &mut HashMap<Track, Attempts>,
+        survey: &Survey<'_>,
+        observer: &mut Observer<'_>,
+    ) -> Result<(), RunError> {
+        let tasks = submission::group(tracks, survey, self.settings);
+        let (mut left, mut most) = (&tasks[..], commands::max_array_size()?);
+        while !left.is_empty() {
+            let (array, rest) = left.split_at(most.min(left.len()));
+            match Submission::new(survey.plan, self.tools, array)
+                .submit(survey.store, self.settings)
+            {
+                Ok(submitted) => {
+                    for (index, task) in array.iter().enumerate() {
+                        for &track in task {
+                            attempts
+                                .entry(track)
+                                .or_default()
+                                .begin(submission::log_path(&submitted.folder, index));
+                        }
+                    }
+                    let text = format!(
+                        "submitted Slurm job {} with {} tasks",
+                        submitted.job,
+                        array.len()
+                    );
+                    observer(Event::Notice(text), survey)?;
+                    (left, any_queued) = (rest, true);
+                }
+                Err(RunError::Slurm(error)) if error.is_over_limit() && array.len() > 1 => {
+                    most = array.len() / 2
+                }
+                Err(RunError::Slurm(error)) if error.is_over_limit() && any_queued => {
+                    let text = format!(
+                        "the cluster takes no more jobs for now; {} tasks are held back",
+                        left.len()
+                    );
+                    return Ok(observer(Event::Notice(text), survey)?);
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(())
+    }
 }
 
-/// The tracks of the survey's plan that some queued or running task covers.
-fn tracks_under_way(queue: &[QueuedTask], survey: &Survey<'_>) -> Result<HashSet<Track>, RunError> {
+/// The tracks of the survey's plan that some queued or running task may cover.
+fn tracks_under_way(queue: &[QueuedTask], survey: &Survey<'_>) -> HashSet<Track> {
+    let plan = survey.plan;
     let mut indices: HashMap<&str, Vec<usize>> = HashMap::new();
     for task in queue {
         indices
@@ -179,21 +211,21 @@ fn tracks_under_way(queue: &[QueuedTask], survey: &Survey<'_>) -> Result<HashSet
     }
     let mut covered = HashSet::new();
     for (name, indices) in indices {
-        let submission = Submission::load(survey.store, name).ok();
-        if let Some(submission) =
-            submission.filter(|submission| submission.protocol == survey.plan.protocol)
-        {
-            let columns = indices
-                .iter()
-                .filter_map(|&index| submission.tasks.get(index))
-                .flatten();
-            covered.extend(columns.map(|(row, column)| (row.source.identity(), *column)));
-        }
+        // A task of ours that we cannot read could be doing anything, so all wait for it.
+        let Ok(submission) = Submission::load(survey.store, name) else {
+            return plan.tracks().collect();
+        };
+        let columns = indices
+            .iter()
+            .filter_map(|&index| submission.tasks.get(index))
+            .flatten();
+        let shared =
+            columns.filter(|(_, column)| submission.protocol.shares_work(&plan.protocol, *column));
+        covered.extend(shared.map(|(row, column)| (row.source.identity(), *column)));
     }
-    let is_covered = |track: &Track| {
-        covered.contains(&(survey.plan.rows[track.row].source.identity(), track.column))
-    };
-    Ok(survey.plan.tracks().filter(is_covered).collect())
+    let is_covered =
+        |track: &Track| covered.contains(&(plan.rows[track.row].source.identity(), track.column));
+    plan.tracks().filter(is_covered).collect()
 }
 
 /// The store's tasks in Slurm's queue. A store that never used Slurm needs none installed.

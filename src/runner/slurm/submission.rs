@@ -117,13 +117,15 @@ impl Submission {
             "--output={}/%a.log",
             folder.to_string_lossy().replace('%', "%%")
         ));
-        let answer = commands::run(
-            "sbatch",
-            arguments
-                .into_iter()
-                .map(OsString::from)
-                .chain([script.into()]),
-        )?;
+        let arguments = arguments
+            .into_iter()
+            .map(OsString::from)
+            .chain([script.into()]);
+        let answer = commands::run("sbatch", arguments).inspect_err(|error| {
+            if error.is_over_limit() {
+                let _ = std::fs::remove_dir_all(&folder);
+            }
+        })?;
         Ok(Submitted {
             job: answer.split(';').next().unwrap_or_default().into(),
             folder,
@@ -150,7 +152,7 @@ fn resource_arguments(settings: &SlurmSettings) -> Result<Vec<String>, SlurmErro
         ("mem", settings.memory.clone()),
         (
             "cpus-per-task",
-            settings.cpus.map(|count| count.to_string()),
+            Some(settings.cpus.unwrap_or(1).to_string()),
         ),
         ("signal", Some(format!("B:USR1@{warning}"))),
     ];
@@ -161,7 +163,7 @@ fn resource_arguments(settings: &SlurmSettings) -> Result<Vec<String>, SlurmErro
 }
 
 /// A time limit in one of the six forms of `sbatch --time`.
-fn limit_seconds(time: &str) -> Option<u64> {
+pub(super) fn limit_seconds(time: &str) -> Option<u64> {
     let numbers = time
         .split(['-', ':'])
         .map(|part| part.parse::<u32>().ok())

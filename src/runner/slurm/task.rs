@@ -6,6 +6,10 @@ use crate::experiment::{Plan, Track};
 use crate::runner::{Ending, Event, LocalRun, Observer, RunError};
 use crate::store::{Store, Survey};
 
+/// Another attempt with the same limit would end the same way.
+pub(super) const TOO_SLOW: &str =
+    "it could not finish or checkpoint within the time limit; raise --time";
+
 /// Runs task `index` of the submission `name`. Returns whether all its work is done.
 pub(crate) fn run_task(
     store: &Store,
@@ -35,13 +39,13 @@ pub(crate) fn run_task(
         rows,
     };
     let mut survey = Survey::take(store, &plan)?;
-    let seconds_done = |survey: &Survey<'_>| {
+    let headway = |survey: &Survey<'_>| {
         tracks
             .iter()
-            .map(|&track| survey.seconds_done(track))
-            .sum::<f64>()
+            .map(|&track| survey.headway(track))
+            .collect::<Result<Vec<_>, _>>()
     };
-    let at_start = seconds_done(&survey);
+    let at_start = headway(&survey)?;
 
     let variable = |name| std::env::var(name).unwrap_or_default();
     let jobs = variable("SLURM_CPUS_PER_TASK").parse().unwrap_or(1).max(1);
@@ -59,18 +63,19 @@ pub(crate) fn run_task(
         .collect();
     let out_of_time = ending == Ending::OutOfTime && !unfinished.is_empty();
     // Going back in the queue lets the work finish with nobody logged in.
-    if out_of_time && seconds_done(&survey) > at_start {
+    if out_of_time && headway(&survey)? != at_start {
         observer(
             Event::Notice("the time limit is near; going back in the queue".into()),
             &survey,
         )?;
-        commands::run("scontrol", ["requeue", &variable("SLURM_JOB_ID")])?;
+        // One task's SLURM_JOB_ID is that of the whole array.
+        let task = format!("{}_{index}", variable("SLURM_ARRAY_JOB_ID"));
+        commands::run("scontrol", ["requeue", &task])?;
         return Ok(false);
     }
     let log = submission::log_path(&submission::folder(store, name), index);
     for &track in &unfinished {
-        let too_slow =
-            out_of_time.then(|| "it got no further within the time limit; raise --time".to_owned());
+        let too_slow = out_of_time.then(|| TOO_SLOW.to_owned());
         if let Some(cause) = survey.rows[track.row]
             .failures
             .get(&track.column)

@@ -43,10 +43,7 @@ impl Worker<'_> {
     ) -> Result<(), StoreError> {
         let key = Key::long(&self.job.source, long, self.job.protocol.skip);
         let stored = self.store.load_sound::<LongResult>(&key, &mut Vec::new())?;
-        if stored.is_none_or(|stored| {
-            stored.result.bytes < result.bytes
-                || result.is_finished(long) && !stored.result.is_finished(long)
-        }) {
+        if stored.is_none_or(|stored| stored.result.bytes < result.bytes) {
             self.store.save(&Record::new(key, cpu_seconds, result))?;
             (self.tell)(Note::Stored);
         }

@@ -75,7 +75,9 @@ impl Worker<'_> {
             unit,
             ..
         } = self.job;
-        if !source.is_read_once() && source.generator.fingerprint()? != source.fingerprint {
+        if !source.is_read_once()
+            && source.generator.fingerprint(source.seeding)? != source.fingerprint
+        {
             return Err(WorkError::Changed(source.generator.to_string()));
         }
         match (unit, &protocol.crush, &protocol.long, protocol.timed_values) {
