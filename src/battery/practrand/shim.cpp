@@ -1,7 +1,9 @@
 // A C interface to the core tests of an installed PractRand library.
 // The build defines a HAS_ macro for each part of the interface that came after 0.90.
 
+// PractRand's headers use some of these without including them.
 #include <algorithm>
+#include <cmath>
 #include <cstring>
 #include <list>
 #include <map>
