@@ -86,9 +86,10 @@ void wordcrush_practrand_results(void *handle, result_fn report, void *context) 
 
 void wordcrush_practrand_delete(void *handle) noexcept {
     Tester *tester = static_cast<Tester *>(handle);
-    for (auto *test : tester->battery.tests)
+    for (auto *test : tester->battery.tests) {
         test->deinit();
-    Batteries::destruct_tests(tester->battery);
+        delete test; // The library declares destruct_tests, but does not export it.
+    }
     delete tester;
 }
 
