@@ -272,6 +272,7 @@ impl<'a> Summary<'a> {
         if self.protocol.has(Column::Timing, self.row) && self.state.timing.is_none() {
             notes.push("timing not run".into());
         }
+        notes.dedup();
         notes
     }
 }

@@ -110,7 +110,11 @@ fn a_command_that_crashes_stalls_or_prints_text_is_named_for_it() {
 #[test]
 fn zeros_neither_hang_nor_pass() {
     let line = "wordcrush test stdin --battery crush --tests 18,55,91 --fail-on-reject --format csv < /dev/zero";
-    let rows = Scratch::new().shell(line).exits(3).rows();
+    let rows = Scratch::new()
+        .shell(line)
+        .exits(3)
+        .says("Of 6 TestU01 statistics, 6 failed")
+        .rows();
     let verdicts = |test: &str| {
         rows.iter()
             .filter(|row| row["test"] == test)

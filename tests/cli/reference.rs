@@ -17,7 +17,14 @@ fn assert_reproduces(expected: &[Row], engine: &str) {
         "test {} --battery {} --skip {} --tests {tests} --engine {engine} --format csv",
         first["generator"], first["battery"], first["position"]
     );
-    let found = Scratch::new().run(&arguments).exits(0).rows();
+    assert_equal(
+        &Scratch::new().run(&arguments).exits(0).rows(),
+        expected,
+        engine,
+    );
+}
+
+fn assert_equal(found: &[Row], expected: &[Row], engine: &str) {
     assert_eq!(found.len(), expected.len());
     let tolerance = if engine == "stock" { 0.0 } else { 1e-6 };
     for (found, expected) in found.iter().zip(expected) {
@@ -71,10 +78,25 @@ fn all_of_crush_is_equal_on_fast() {
     assert_reproduces(&recorded("testu01_pvalues.csv", "L63", "crush"), "fast");
 }
 
+fn recorded_bigcrush() -> Vec<Row> {
+    let files = ["testu01_pvalues.csv", "bigcrush_pvalues.csv"];
+    files
+        .map(|file| recorded(file, "L64_39", "bigcrush"))
+        .concat()
+}
+
 #[test]
-#[ignore = "takes two minutes of CPU time"]
-fn the_start_of_bigcrush_is_equal() {
-    let expected = recorded("testu01_pvalues.csv", "L64_39", "bigcrush");
-    assert_test_reproduces(&expected, "1", "stock");
-    assert_reproduces(&expected, "fast");
+fn the_committed_bigcrush_run_is_equal() {
+    let report =
+        format!("cd '{REPOSITORY}'; wordcrush report results/table2 --show testu01 --format csv");
+    let mut stored = Scratch::new().shell(&report).exits(0).rows();
+    stored.retain(|row| row["generator"] == "L64_39");
+    assert_equal(&stored, &recorded_bigcrush(), "fast");
+}
+
+#[test]
+#[ignore = "takes seven minutes of CPU time"]
+fn all_of_bigcrush_is_equal_on_fast_and_its_first_test_on_stock() {
+    assert_test_reproduces(&recorded_bigcrush(), "1", "stock");
+    assert_reproduces(&recorded_bigcrush(), "fast");
 }
