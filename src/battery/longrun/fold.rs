@@ -95,7 +95,7 @@ impl Bits {
                     }
                 },
             ),
-            Self::Low1 => super::lowest_bits::pack(values, out, backend),
+            Self::Low1 => crate::battery::lowest_bits::pack(values, out, backend),
         }
     }
 }

@@ -9,7 +9,6 @@ mod checkpoint;
 mod fold;
 mod gaps;
 mod long_range;
-mod lowest_bits;
 #[cfg(test)]
 mod oracle;
 mod parallel;
