@@ -3,10 +3,13 @@
 //! `cargo bench --bench generators [-- FILTER]`. Times are CPU time, the median of rounds in which
 //! the contestants take turns, so that a busy machine slows them alike.
 
+mod clock;
+
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::hint::black_box;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use clock::cpu_seconds;
 use wordcrush::backend::Backend;
 use wordcrush::generator::{Access, Generator, Seeding};
 use wordcrush::word::Word;
@@ -38,16 +41,6 @@ unsafe impl GlobalAlloc for Counting {
         // SAFETY: as above.
         unsafe { System.dealloc(pointer, layout) }
     }
-}
-
-fn cpu_seconds() -> f64 {
-    let mut time = libc::timespec {
-        tv_sec: 0,
-        tv_nsec: 0,
-    };
-    // SAFETY: `time` is a valid place for the result.
-    unsafe { libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, &mut time) };
-    time.tv_sec as f64 + time.tv_nsec as f64 * 1e-9
 }
 
 /// The nanoseconds that each contestant takes for one item.

@@ -4,6 +4,8 @@
 //! `WORDCRUSH_BENCH_PRACTRAND` (separated as in `PATH`). `cargo bench --bench longrun -- threads`
 //! measures wall time on one and two threads, and needs two idle cores.
 
+mod clock;
+
 use std::error::Error;
 use std::fs::File;
 use std::hint::black_box;
@@ -23,22 +25,9 @@ const SHUFFLE: &str = "fib:L64_28,L64_28";
 
 /// The CPU seconds that `work` takes in this process and in the children that it waits for.
 fn cpu_seconds(work: impl FnOnce() -> Outcome) -> Outcome<f64> {
-    let now = || {
-        let times = [libc::RUSAGE_SELF, libc::RUSAGE_CHILDREN].map(|who| {
-            // SAFETY: all zeros is a valid `rusage`, and `getrusage` writes only to the one given.
-            let usage = unsafe {
-                let mut usage = std::mem::zeroed();
-                libc::getrusage(who, &mut usage);
-                usage
-            };
-            [usage.ru_utime, usage.ru_stime]
-        });
-        let seconds = |time: &libc::timeval| time.tv_sec as f64 + time.tv_usec as f64 * 1e-6;
-        times.as_flattened().iter().map(seconds).sum::<f64>()
-    };
-    let start = now();
+    let start = clock::cpu_seconds();
     work()?;
-    Ok(now() - start)
+    Ok(clock::cpu_seconds() - start)
 }
 
 /// The least time of each contender, over rounds in which they take turns.
