@@ -11,19 +11,18 @@ use crate::runner::Tools;
 /// Further replays are left to the table's `replay_log2`.
 const MOST_REPLAY_WARNINGS: usize = 5;
 
-pub(super) fn describe(plan: &Plan, tools: &Tools) {
+/// `rows` are those of the plan that this run works on.
+pub(super) fn describe(plan: &Plan, rows: &[&Row], tools: &Tools) {
     let protocol = &plan.protocol;
-    match &plan.rows[..] {
-        [row] => say(format!(
-            "Plan: {}, after skipping {} values",
-            row.source, protocol.skip
-        )),
-        rows => say(format!(
-            "Plan: {} rows, each after skipping {} values",
-            rows.len(),
-            protocol.skip
-        )),
-    }
+    let subject = match (rows, plan.rows.len()) {
+        ([row], _) => format!("{},", row.source),
+        (_, all) if rows.len() == all => format!("{all} rows, each"),
+        (_, all) => format!("{} of {all} rows, each", rows.len()),
+    };
+    say(format!(
+        "Plan: {subject} after skipping {} values",
+        protocol.skip
+    ));
     if let Some(crush) = &protocol.crush {
         say(format!(
             "  {} on the {} engine ({})",
@@ -57,7 +56,7 @@ pub(super) fn describe(plan: &Plan, tools: &Tools) {
     if let Some(values) = protocol.timed_values {
         say(format!("  the time to generate {values} values"));
     }
-    warn_of_replays(plan);
+    warn_of_replays(rows, protocol.reach());
 }
 
 /// `jobs` is `None` on a cluster, where the queue decides the time on the wall.
@@ -77,19 +76,18 @@ pub(super) fn estimate(cpu_seconds: f64, jobs: Option<usize>) {
     ));
 }
 
-fn warn_of_replays(plan: &Plan) {
-    let reach = plan.protocol.reach();
+fn warn_of_replays(rows: &[&Row], reach: u64) {
     let mut by_start: BTreeMap<u64, Vec<&Row>> = BTreeMap::new();
-    for row in &plan.rows {
+    for &row in rows {
         if let Some(start) = row.replay_start.filter(|&start| start < reach) {
             by_start.entry(start).or_default().push(row);
         }
     }
     for rows in by_start.values().take(MOST_REPLAY_WARNINGS) {
-        let others = if rows.len() > 1 {
-            format!(" and {} more rows", rows.len() - 1)
-        } else {
-            String::new()
+        let others = match rows.len() - 1 {
+            0 => String::new(),
+            1 => " and 1 more row".into(),
+            more => format!(" and {more} more rows"),
         };
         let start = match rows[0].replay_log2() {
             Some(log2) if log2 > 0.0 => format!("2^{log2:.1} bytes after the warm-up"),

@@ -146,7 +146,9 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit, Failure> {
         Place::Local => return Err(Failure::input("the Slurm options need --executor slurm")),
     };
 
-    preview::describe(&plan, &tools);
+    let indices: Vec<_> = (0..plan.rows.len()).filter(|&row| is_chosen(row)).collect();
+    let rows: Vec<_> = indices.iter().map(|&row| &plan.rows[row]).collect();
+    preview::describe(&plan, &rows, &tools);
     if experiment.long.engine == LongChoice::Auto && tools.practrand.is_none() {
         say(
             "PractRand was not found, so longrun fills the long-stream column. For PractRand's own figures, install it \
@@ -165,7 +167,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit, Failure> {
         );
         return arguments
             .format
-            .print(&planned_rows(&plan, is_chosen))
+            .print(&planned_rows(&plan, &indices))
             .map(|()| Exit::Done);
     }
 
@@ -186,24 +188,14 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit, Failure> {
         "The table is in {}",
         out.join("table.csv").display()
     ));
-    let chosen: Vec<_> = report
-        .rows
-        .iter()
-        .enumerate()
-        .filter(|(row, _)| is_chosen(*row))
-        .map(|(_, summary)| summary)
-        .collect();
+    let chosen: Vec<_> = indices.iter().map(|&row| &report.rows[row]).collect();
     Ok(conclude(&chosen, arguments.fail_on_reject))
 }
 
-fn planned_rows(plan: &Plan, is_chosen: impl Fn(usize) -> bool) -> Sheet {
+fn planned_rows(plan: &Plan, indices: &[usize]) -> Sheet {
     let mut sheet = Sheet::new([&IDENTITY_COLUMNS[..], &SOURCE_COLUMNS, &["row"]].concat());
-    for (index, row) in plan
-        .rows
-        .iter()
-        .enumerate()
-        .filter(|(index, _)| is_chosen(*index))
-    {
+    for &index in indices {
+        let row = &plan.rows[index];
         sheet.push(
             [
                 &identity(row)[..],

@@ -72,7 +72,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit, Failure> {
     arguments.crush.apply(&mut experiment)?;
     let tools = arguments.long.apply(&mut experiment)?;
     let plan = experiment.plan(tools.practrand.as_ref())?;
-    preview::describe(&plan, &tools);
+    preview::describe(&plan, &Vec::from_iter(&plan.rows), &tools);
 
     let workspace = Workspace::claim(arguments.out.as_deref())?;
     let executor = Executor::Local {

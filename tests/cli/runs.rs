@@ -60,6 +60,22 @@ fn a_dry_run_shows_the_plan_and_writes_nothing() {
 }
 
 #[test]
+fn the_plan_speaks_of_the_chosen_rows_alone() {
+    let preview = |rows| {
+        Scratch::new()
+            .run(&format!("run table3 --dry-run --rows {rows}"))
+            .exits(0)
+    };
+    let different_lcgs = preview("2-4").says("Plan: 3 of 67 rows");
+    assert!(
+        !different_lcgs.stderr.contains("replays"),
+        "{}",
+        different_lcgs.stderr
+    );
+    preview("1-5").says("in fib:L64_28,L64_28 and 1 more row, one instance replays");
+}
+
+#[test]
 fn a_run_writes_complete_rows() {
     let scratch = Scratch::with_experiment(SMALL);
     let printed = scratch.run("run e.toml").exits(0).stdout;
