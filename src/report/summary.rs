@@ -97,6 +97,19 @@ impl<'a> Tally<'a> {
             .filter(|flagged| flagged.verdict == verdict)
             .count()
     }
+
+    /// The statistics with no p-value that leave their test without a verdict. A test that has
+    /// failed by another statistic has one: ClosePairs omits mNP2S when it finds no close pair at all.
+    fn unsettled(&self) -> impl Iterator<Item = &Flagged<'a>> {
+        let has_failed = |test| {
+            self.flagged
+                .iter()
+                .any(|other| other.test == test && other.verdict.is_failure())
+        };
+        self.flagged.iter().filter(move |flagged| {
+            flagged.verdict == Verdict::Undefined && !has_failed(flagged.test)
+        })
+    }
 }
 
 impl<'a> LongVerdict<'a> {
@@ -140,7 +153,7 @@ impl<'a> Summary<'a> {
         let settled =
             |column| !protocol.has(column, row) || survey.is_finished(Track { column, row: index });
         let status = if !state.failures.is_empty()
-            || tally.count(Verdict::Undefined) > 0
+            || tally.unsettled().next().is_some()
             || matches!(long, LongVerdict::Undefined)
         {
             Status::Error
@@ -239,12 +252,7 @@ impl<'a> Summary<'a> {
                 )),
             });
         }
-        for flagged in self
-            .tally
-            .flagged
-            .iter()
-            .filter(|flagged| flagged.verdict == Verdict::Undefined)
-        {
+        for flagged in self.tally.unsettled() {
             notes.push(format!(
                 "test {} ({}) gave no valid p-value",
                 flagged.test, flagged.statistic.name

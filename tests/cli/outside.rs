@@ -127,6 +127,25 @@ fn zeros_neither_hang_nor_pass() {
 }
 
 #[test]
+fn a_missing_p_value_is_an_error_unless_its_test_has_failed() {
+    let scratch = Scratch::new();
+    scratch
+        .shell("wordcrush test stdin --battery crush --tests 18,91 < /dev/zero")
+        .exits(1)
+        .says("test 91 (Run of bits, r = 0) gave no valid p-value");
+
+    // Its lattice keeps all points so far apart that mNP2S has nothing to test.
+    scratch
+        .run("test lcg(2^31-1,16807,0) --battery crush --tests 19 --out o")
+        .exits(0);
+    let row = &scratch.table("o")[0];
+    assert_eq!(
+        ["status", "failed", "undefined"].map(|name| row[name].as_str()),
+        ["complete", "5", "1"]
+    );
+}
+
+#[test]
 fn an_experiment_finds_its_files_beside_it_and_reads_a_pipe_once() {
     let scratch = Scratch::with_experiment(
         "[long]\nengine = 'longrun'\nmax_length = '1MB'\n[[rows]]\ngenerators = ['file(data)', 'stdin']",
