@@ -4,13 +4,17 @@ use std::path::Path;
 
 use crate::text::fold_name;
 
-pub(crate) const SHIPPED: [(&str, &str); 9] = [
+pub(crate) const SHIPPED: [(&str, &str); 10] = [
     ("smoke", include_str!("../../experiments/smoke.toml")),
     ("table2", include_str!("../../experiments/table2.toml")),
     ("table3", include_str!("../../experiments/table3.toml")),
     (
         "fib_groupA",
         include_str!("../../experiments/fib_groupA.toml"),
+    ),
+    (
+        "byte_order",
+        include_str!("../../experiments/byte_order.toml"),
     ),
     ("replay", include_str!("../../experiments/replay.toml")),
     ("mt19937", include_str!("../../experiments/mt19937.toml")),
