@@ -227,7 +227,7 @@ pub(super) fn conclude(rows: &[&Summary<'_>], fail_on_reject: bool) -> Exit {
 }
 
 pub(super) fn remark_on(report: &Report<'_>) {
-    report.remarks().iter().for_each(say);
+    report.remarks(false).iter().for_each(say);
     if report.has_untried_suspects() {
         say(
             "A suspect is no failure. --retest runs it again on fresh stretches until it clears or fails.",

@@ -62,7 +62,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit, Failure> {
     let text = match (arguments.show, arguments.format) {
         (Subject::Rows, Form::Table) => {
             print(report.overview(arguments.published).terminal())?;
-            report.remarks().iter().for_each(say);
+            report.remarks(arguments.published).iter().for_each(say);
             return Ok(Exit::Done);
         }
         (Subject::Rows, Form::Markdown) => report.markdown(arguments.published),

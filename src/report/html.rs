@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::summary::LongVerdict;
-use super::{Cell, Report, Sheet, Summary, plot};
+use super::{Cell, Report, Sheet, Summary, plot, published};
 use crate::battery::testu01::Engine;
 use crate::experiment::LongEngine;
 use crate::text::shell_word;
@@ -20,7 +20,7 @@ impl Report<'_> {
         let parts = [
             format!("<h1>{title}</h1>"),
             table(&self.overview(true)),
-            list(self.remarks()),
+            list(self.remarks(true)),
             self.histograms(),
             format!("<h2>How it was made</h2>\n{}", list(self.provenance())),
             format!(
@@ -99,14 +99,6 @@ impl Report<'_> {
             self.protocol().long.as_ref().map(|long| &long.engine)
         {
             lines.push(format!("PractRand's binary has the SHA-256 {sha256}."));
-        }
-        if self
-            .overview(true)
-            .columns
-            .iter()
-            .any(|name| is_published(name))
-        {
-            lines.push("The shaded columns are from Balková, Bucci, De Luca, Hladký and Puzynina, \"Aperiodic pseudorandom number generators based on infinite words\", whose times are on an Intel i7-3520M.".into());
         }
         lines
     }
@@ -231,15 +223,11 @@ impl Summary<'_> {
     }
 }
 
-fn is_published(column: &str) -> bool {
-    column.starts_with("paper:")
-}
-
 fn table(sheet: &Sheet) -> String {
     let row = |(index, cells): (usize, Vec<String>)| {
         let tag = if index == 0 { "th" } else { "td" };
         let cell = |(text, column): (&String, &String)| {
-            let class = if is_published(column) {
+            let class = if published::is_column(column) {
                 " class=\"published\""
             } else {
                 ""

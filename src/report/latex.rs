@@ -7,7 +7,10 @@ use super::{Report, Sheet};
 impl Report<'_> {
     pub(crate) fn latex(&self, with_published: bool) -> String {
         let title = Some(format!("{}.", self.plan.title)).filter(|_| !self.plan.title.is_empty());
-        let caption: Vec<_> = title.into_iter().chain(self.legend()).collect();
+        let caption: Vec<_> = title
+            .into_iter()
+            .chain(self.legend(with_published))
+            .collect();
         longtable(&self.overview(with_published), &caption.join(" "))
     }
 }

@@ -38,12 +38,12 @@ impl Report<'_> {
             "2",
             "Seed",
             &crush,
-            "paper: BigCrush",
+            published::BIG_CRUSH_COLUMN,
             long,
-            "paper: PractRand",
+            published::PRACTRAND_COLUMN,
             "any test",
             TIME_COLUMN,
-            "paper: time",
+            published::TIME_COLUMN,
             "Status",
         ]);
 
@@ -98,7 +98,7 @@ impl Report<'_> {
     }
 
     /// How to read the overview's columns, and what gave them.
-    pub(crate) fn legend(&self) -> Vec<String> {
+    pub(super) fn legend(&self, with_published: bool) -> Vec<String> {
         let mut lines = Vec::new();
         if let Some(crush) = &self.protocol().crush {
             lines.push(format!(
@@ -148,17 +148,20 @@ impl Report<'_> {
             };
             lines.push(format!("Time: CPU seconds for 10^10 values{basis}."));
         }
+        if with_published {
+            lines.extend(published::legend(&self.overview(true).columns));
+        }
         lines
     }
 
     /// The legend, then the findings.
-    pub(crate) fn remarks(&self) -> Vec<String> {
-        [self.legend(), self.findings()].concat()
+    pub(crate) fn remarks(&self, with_published: bool) -> Vec<String> {
+        [self.legend(with_published), self.findings()].concat()
     }
 
     pub(crate) fn markdown(&self, with_published: bool) -> String {
         let remarks: String = self
-            .remarks()
+            .remarks(with_published)
             .iter()
             .map(|line| format!("- {}\n", markdown_text(line)))
             .collect();

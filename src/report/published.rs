@@ -12,6 +12,27 @@ const TABLES: [&str; 2] = [
 ];
 const PAPER_SKIP: u64 = 1_000_000_000;
 
+pub(super) const BIG_CRUSH_COLUMN: &str = "paper: BigCrush";
+pub(super) const PRACTRAND_COLUMN: &str = "paper: PractRand";
+pub(super) const TIME_COLUMN: &str = "paper: time";
+
+const CREDIT: &str = "paper: as published by Balková, Bucci, De Luca, Hladký and Puzynina, \
+                      Aperiodic pseudorandom number generators based on infinite words.";
+
+/// What a reader must know before comparing each column with ours.
+const CAVEATS: [(&str, &str); 3] = [
+    (
+        BIG_CRUSH_COLUMN,
+        "The authors' TestU01 driver reverses the bytes of each value, so their counts are \
+         probably of another stream; the experiment byte_order tests that one.",
+    ),
+    (
+        PRACTRAND_COLUMN,
+        "Their lengths are from an early PractRand, on the whole stream and its low bits.",
+    ),
+    (TIME_COLUMN, "Their times are from an Intel i7-3520M."),
+];
+
 pub(super) struct Published {
     pub(super) big_crush: String,
     pub(super) practrand: String,
@@ -64,6 +85,20 @@ pub(super) fn row(source: &Source, skip: u64) -> Option<&'static Published> {
     BY_GENERATOR
         .get(&source.generator.to_string())
         .filter(|_| same_stream)
+}
+
+pub(super) fn is_column(name: &str) -> bool {
+    CAVEATS.iter().any(|&(column, _)| column == name)
+}
+
+/// The source of those of `columns` that are the paper's, and their caveats.
+pub(super) fn legend(columns: &[String]) -> Option<String> {
+    let caveats: Vec<_> = CAVEATS
+        .iter()
+        .filter(|(column, _)| columns.iter().any(|shown| shown == column))
+        .map(|&(_, caveat)| caveat)
+        .collect();
+    (!caveats.is_empty()).then(|| format!("{CREDIT} {}", caveats.join(" ")))
 }
 
 /// The paper's notation: `0` or `0(2)`.

@@ -39,6 +39,22 @@ fn every_form_comes_from_the_store_alone_and_names_stay_text() {
 }
 
 #[test]
+fn published_figures_come_with_their_source_and_caveats() {
+    let report = |arguments: &str| {
+        let command = format!("cd '{REPOSITORY}'; wordcrush report results/{arguments} 2>&1");
+        Scratch::new().shell(&command).exits(0).stdout
+    };
+    for form in ["table", "markdown", "latex", "html"] {
+        let both = report(&format!("table2 --format {form} --published"));
+        assert!(both.contains("Puzynina") && both.contains("reverses the bytes"));
+        let no_bigcrush = report(&format!("table2_practrand --format {form} --published"));
+        assert!(no_bigcrush.contains("Puzynina") && !no_bigcrush.contains("reverses the bytes"));
+    }
+    assert!(!report("table2 --format markdown").contains("Puzynina"));
+    assert!(!report("byte_order --format html").contains("Puzynina"));
+}
+
+#[test]
 fn the_pages_commands_reproduce_a_row() {
     let scratch = Scratch::with_experiment(&format!("seed = 5\nseeding = 'apart'\n{SMALL}"));
     scratch.run("run e.toml --out o").exits(0);
