@@ -47,7 +47,9 @@ fn published_figures_come_with_their_source_and_caveats() {
     for form in ["table", "markdown", "latex", "html"] {
         let both = report(&format!("table2 --format {form} --published"));
         assert!(both.contains("Puzynina") && both.contains("reverses the bytes"));
-        let no_bigcrush = report(&format!("table2_practrand --format {form} --published"));
+        let no_bigcrush = report(&format!(
+            "table2_practrand_low1 --format {form} --published"
+        ));
         assert!(no_bigcrush.contains("Puzynina") && !no_bigcrush.contains("reverses the bytes"));
     }
     assert!(!report("table2 --format markdown").contains("Puzynina"));
