@@ -92,6 +92,21 @@ fn assert_pieces_match(text: &str, expected: &[u32], pieces: &[usize]) {
 const PIECES: [usize; 14] = [1, 0, 3, 64, 63, 0, 4097, 15, 1001, 7, 2048, 1, 130, 2500];
 const PIECES_TOTAL: usize = 9930;
 
+/// On AVX2 these outputs are estimated, and the estimate is least sure at the widest gap below the
+/// power of two. The small multipliers, and the one that reaches 0, keep states at its edges.
+#[test]
+fn moduli_just_below_a_power_of_two_are_exact() {
+    for (width, widest_gap) in [(49, 320), (56, 40_960), (63, 5 << 20)] {
+        for gap in [1, widest_gap, widest_gap + 1] {
+            let m: u64 = (1 << width) - gap;
+            for a in [0, 2, 10, m / 3, 0x9e37_79b9_7f4a_7c15 % m, m - 1] {
+                let lcg = format!("lcg({m},{a},0)");
+                assert_pieces_match(&lcg, &by_definition(&lcg, PIECES_TOTAL), &PIECES);
+            }
+        }
+    }
+}
+
 /// Moduli of every width, most of them at an edge between two kernels.
 pub(super) fn any_lcg() -> impl Strategy<Value = String> {
     let width = prop_oneof![1..=64u32, select(vec![32, 48, 49, 63, 64])];

@@ -5,9 +5,9 @@
 //! modulus has the width that the method likes. That leaves the recurrence as it is, and puts the
 //! output bits in a fixed place.
 
-#[cfg(target_arch = "x86_64")]
-use super::avx512;
 use super::{Lcg, Wrapping};
+#[cfg(target_arch = "x86_64")]
+use super::{avx512, doubles::Doubles, fractions::Fractions};
 use crate::backend::{Backend, Level};
 
 /// Eight 512-bit registers: enough to hide the latency of a multiplication.
@@ -25,10 +25,16 @@ enum Method {
     Split(Split),
     #[cfg(target_arch = "x86_64")]
     Narrow(avx512::Narrow),
+    #[cfg(target_arch = "x86_64")]
+    Doubles(Doubles),
+    /// It steps the first lane alone.
+    #[cfg(target_arch = "x86_64")]
+    Fractions(Fractions),
 }
 
 impl Kernel {
-    pub(super) fn new(backend: Backend, lcg: Lcg) -> Self {
+    pub(super) fn new(backend: Backend, one_step: Lcg) -> Self {
+        let lcg = one_step.power(LANES as u64);
         let widened = |width: u32| {
             let shift = lcg.headroom() - (64 - width);
             (
@@ -56,6 +62,16 @@ impl Kernel {
             Level::Avx512 if lcg.m < 1 << 48 && lcg.c == 0 => {
                 kernel(48, |lcg| Method::Narrow(avx512::Narrow::new(lcg)))
             }
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 if lcg.m < 1 << 48 && lcg.c == 0 => {
+                kernel(48, |lcg| Method::Doubles(Doubles::new(lcg)))
+            }
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 if Fractions::suits(one_step) => Self {
+                backend,
+                shift: 0,
+                method: Method::Fractions(Fractions::new(one_step)),
+            },
             Level::Avx2 | Level::Avx512 if lcg.m < 1 << 63 => {
                 kernel(63, |lcg| Method::Split(Split::new(lcg)))
             }
@@ -76,6 +92,12 @@ impl Kernel {
             #[cfg(target_arch = "x86_64")]
             // SAFETY: `new` chooses this method at that level only.
             (Method::Narrow(map), _) => unsafe { avx512::narrow(map, lanes, rows) },
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: as above.
+            (Method::Doubles(map), _) => unsafe { map.run(lanes, rows) },
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: as above.
+            (Method::Fractions(map), _) => unsafe { map.run(&mut lanes[0], rows) },
             #[cfg(target_arch = "x86_64")]
             // SAFETY: as for `Wrapping`.
             (Method::Split(map), Level::Avx512) => unsafe { avx512::split(map, lanes, rows) },
@@ -183,7 +205,7 @@ impl Split {
 }
 
 /// From here up to 2^53, doubles are the integers, and their low bits count from 0.
-const TWO_TO_52: f64 = (1u64 << 52) as f64;
+pub(super) const TWO_TO_52: f64 = (1u64 << 52) as f64;
 
 impl Step for Split {
     const WIDTH: u32 = 63;

@@ -6,6 +6,10 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+#[cfg(target_arch = "x86_64")]
+mod doubles;
+#[cfg(target_arch = "x86_64")]
+mod fractions;
 mod kernel;
 mod stream;
 mod wrapping;

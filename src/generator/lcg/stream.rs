@@ -23,7 +23,7 @@ impl LcgStream {
         let mut stream = Self {
             lcg,
             seed,
-            kernel: Kernel::new(backend, lcg.power(LANES as u64)),
+            kernel: Kernel::new(backend, lcg),
             lanes: [0; _],
             row: [0; _],
             unread: 0,
