@@ -85,13 +85,61 @@ fn recorded_bigcrush() -> Vec<Row> {
         .concat()
 }
 
+/// What `report` prints of a folder in `results/`.
+fn committed(folder: &str, subject: &str) -> Vec<Row> {
+    let report = format!(
+        "cd '{REPOSITORY}'; wordcrush report results/{folder} --show {subject} --format csv"
+    );
+    Scratch::new().shell(&report).exits(0).rows()
+}
+
 #[test]
 fn the_committed_bigcrush_run_is_equal() {
-    let report =
-        format!("cd '{REPOSITORY}'; wordcrush report results/table2 --show testu01 --format csv");
-    let mut stored = Scratch::new().shell(&report).exits(0).rows();
+    let mut stored = committed("table2", "testu01");
     stored.retain(|row| row["generator"] == "L64_39");
     assert_equal(&stored, &recorded_bigcrush(), "fast");
+}
+
+/// Reruns one test of each row that has all of BigCrush, and says how many rows that is.
+fn assert_stock_agrees_with(folder: &str) -> usize {
+    // The three that take the stock engine least time, about 10 s each.
+    const TESTS: [&str; 3] = ["55", "53", "56"];
+    let statistics = committed(folder, "testu01");
+    let mut complete = committed(folder, "rows");
+    complete.retain(|row| !row["failed"].is_empty());
+    for (row, test) in complete.iter().zip(TESTS.iter().cycle()) {
+        let is_of_row = |statistic: &Row| {
+            ["generator", "seed"]
+                .iter()
+                .all(|&name| statistic[name] == row[name])
+        };
+        let mut stored = statistics.clone();
+        stored.retain(|statistic| is_of_row(statistic) && statistic["test"] == *test);
+        let rerun = format!(
+            "test {} --seed {} --skip {} --battery bigcrush --tests {test} --engine stock --format csv",
+            row["generator"], row["seed"], stored[0]["position"]
+        );
+        assert_equal(&stored, &Scratch::new().run(&rerun).exits(0).rows(), "fast");
+    }
+    complete.len()
+}
+
+#[test]
+#[ignore = "takes a minute of CPU time"]
+fn stock_agrees_with_table2() {
+    assert_eq!(assert_stock_agrees_with("table2"), 7);
+}
+
+#[test]
+#[ignore = "takes a minute of CPU time"]
+fn stock_agrees_with_table3() {
+    assert_eq!(assert_stock_agrees_with("table3"), 9);
+}
+
+#[test]
+#[ignore = "takes a minute of CPU time"]
+fn stock_agrees_with_byte_order() {
+    assert_eq!(assert_stock_agrees_with("byte_order"), 2);
 }
 
 #[test]
