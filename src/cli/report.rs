@@ -73,9 +73,13 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit, Failure> {
         (Subject::Long, form) => render(&long_statistics(&report.rows), form)?,
         (Subject::StockReports, _) => {
             let records = survey.rows.iter().flat_map(|row| &row.chain.results);
-            records
+            let text: String = records
                 .filter_map(|record| record.result.report.as_deref())
-                .collect()
+                .collect();
+            if text.is_empty() {
+                warn("no test here was run with --engine stock, so TestU01 wrote no report");
+            }
+            text
         }
     };
     print(text).map(|()| Exit::Done)

@@ -94,6 +94,13 @@ fn the_stock_engines_own_report_is_kept() {
             .stdout
             .contains("smarsa_MatrixRank test")
     );
+    scratch
+        .run("test L59 --battery smallcrush --tests 8 --out fast")
+        .exits(0);
+    scratch
+        .run("report fast --show stock-reports")
+        .exits(0)
+        .says("no test here was run with --engine stock");
 }
 
 /// This is also the proof that stores of format 1 still open whole.
