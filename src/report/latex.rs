@@ -4,6 +4,9 @@ use super::overview::TIME_COLUMN;
 use super::sheet::one_line;
 use super::{Report, Sheet};
 
+/// Lets Table 3, with the paper's columns beside ours, fit a page with margins of 2 cm.
+const NARROW: &str = r"\begingroup\small\setlength{\tabcolsep}{4pt}";
+
 impl Report<'_> {
     pub(crate) fn latex(&self, with_published: bool) -> String {
         let title = Some(format!("{}.", self.plan.title)).filter(|_| !self.plan.title.is_empty());
@@ -32,11 +35,14 @@ fn longtable(sheet: &Sheet, caption: &str) -> String {
     let lines = sheet.lines(escape);
     let (header, rows) = lines.split_first().expect("there is always a header");
     let header = header
+        .iter()
+        .map(|name| stacked(name))
+        .collect::<Vec<_>>()
         .join(" & ")
         .replace(&escape(TIME_COLUMN), "Time $10^{10}$");
 
     let mut text = format!(
-        "% Needs \\usepackage{{longtable}}.\n\\begin{{longtable}}{{|{alignment}}}\n\\hline\n{header} \\\\ \\hline\n\\endhead\n\\caption[]{{{}}}\n\\endlastfoot\n",
+        "% Needs \\usepackage{{longtable}}.\n{NARROW}\n\\begin{{longtable}}{{|{alignment}}}\n\\hline\n{header} \\\\ \\hline\n\\endhead\n\\caption[]{{{}}}\n\\endlastfoot\n",
         escape(caption)
     );
     let shared = |a: &[String], b: &[String]| {
@@ -61,7 +67,15 @@ fn longtable(sheet: &Sheet, caption: &str) -> String {
         };
         text += &format!("{} \\\\ {rule}\n", cells.join(" & "));
     }
-    text + "\\end{longtable}\n"
+    text + "\\end{longtable}\n\\endgroup\n"
+}
+
+/// A heading such as `paper: time` on two lines, since it is much wider than its cells.
+fn stacked(heading: &str) -> String {
+    match heading.split_once(": ") {
+        Some((top, bottom)) => format!("\\shortstack{{\\strut {top}:\\\\{bottom}}}"),
+        None => heading.into(),
+    }
 }
 
 fn escape(text: &str) -> String {
@@ -88,5 +102,12 @@ mod tests {
         let text = longtable(&sheet, "");
         let rows = "A & L64\\_28 & $>$44 \\\\ \\cline{2-3}\n & \\textbackslash{}input\\{x\\}\\%\\& & 33 \\\\ \\hline\n";
         assert!(text.contains("{|l|l|c|}") && text.contains(rows), "{text}");
+    }
+
+    #[test]
+    fn the_papers_headings_take_two_lines() {
+        let text = longtable(&Sheet::new(["longrun", "paper: time"]), "");
+        let header = r"longrun & \shortstack{\strut paper:\\time} \\";
+        assert!(text.contains(header), "{text}");
     }
 }
