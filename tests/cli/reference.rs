@@ -139,7 +139,7 @@ fn stock_agrees_with_table3() {
 #[test]
 #[ignore = "takes a minute of CPU time"]
 fn stock_agrees_with_byte_order() {
-    assert_eq!(assert_stock_agrees_with("byte_order"), 2);
+    assert_eq!(assert_stock_agrees_with("byte_order"), 7);
 }
 
 #[test]
