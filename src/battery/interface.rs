@@ -46,6 +46,11 @@ pub(crate) trait Battery: Stored + Debug + Send + Sync {
         true
     }
 
+    /// How far a file that has to be decoded is read beforehand, in words, to learn its length.
+    fn most_length_wanted(&self) -> u64 {
+        0
+    }
+
     /// Refuses a subject on which it could give no sound result.
     fn check(&self, _subject: Subject<'_>) -> Result<(), String> {
         Ok(())
@@ -115,8 +120,36 @@ pub(crate) struct Candidate {
     pub(crate) unit: Unit,
     /// With one thread.
     pub(crate) memory_mib: u64,
-    /// For each further thread, if it can use more.
-    pub(crate) thread_mib: Option<u64>,
+    pub(crate) threads: Threads,
+}
+
+/// How many threads a unit can use, and the memory of each beyond the first.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Threads {
+    pub(crate) most: usize,
+    pub(crate) mib_each: u64,
+}
+
+impl Threads {
+    pub(crate) const ONE: Self = Self {
+        most: 1,
+        mib_each: 0,
+    };
+
+    pub(crate) fn any(mib_each: u64) -> Self {
+        Self {
+            most: usize::MAX,
+            mib_each,
+        }
+    }
+
+    /// For a unit that tests on one thread, and may leave the reading to another.
+    pub(super) fn in_order(source: &Source) -> Self {
+        Self {
+            most: 1 + usize::from(source.is_worth_reading_ahead()),
+            mib_each: 8,
+        }
+    }
 }
 
 /// How far a battery has got on one stream. Times are rough CPU seconds, for estimates alone.
@@ -140,6 +173,7 @@ pub(crate) struct Progress {
 pub(crate) trait Workbench: Sync {
     fn subject(&self) -> Subject<'_>;
 
+    /// How many may read the stream side by side.
     fn threads(&self) -> usize;
 
     fn tools(&self) -> &Tools;
@@ -200,7 +234,7 @@ impl WorkError {
         match self {
             Self::Stream(ended @ StreamError::Ended { .. }) => Self::Short {
                 ended,
-                needed: format!("{who_needs} {bytes} bytes of 32-bit values"),
+                needed: format!("{who_needs} {bytes} bytes"),
             },
             other => other,
         }

@@ -30,7 +30,7 @@ mod verdict;
 pub(crate) use assessment::{
     Assessment, LengthVerdict, Reach, RetestOutcome, Score, Shape, Tally, TestRun, WIDE_SUSPECT,
 };
-pub(crate) use interface::{Battery, Candidate, Progress, Unit, WorkError, Workbench};
+pub(crate) use interface::{Battery, Candidate, Progress, Threads, Unit, WorkError, Workbench};
 pub(crate) use kind::{Diagnosis, Kind};
 pub(crate) use limits::{Limits, odd_skip_warning};
 pub(crate) use program::Tools;

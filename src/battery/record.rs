@@ -32,6 +32,9 @@ pub(crate) struct Record {
     /// For an outside source, the SHA-256 of the first values that the battery read.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) opening: Option<String>,
+    /// What those values suggest of a mistake in naming the source.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) hints: Vec<String>,
     pub(crate) outcome: Outcome,
 }
 
@@ -201,6 +204,7 @@ impl Record {
             cpu_seconds: 0.0,
             peak_mib: None,
             opening: None,
+            hints: Vec::new(),
             outcome,
         }
     }

@@ -1,5 +1,7 @@
 //! What a battery is run on.
 
+use std::ops::Not;
+
 use serde::{Deserialize, Serialize};
 
 use crate::generator::{Access, Generator, Seeding};
@@ -14,12 +16,21 @@ pub(crate) struct Source {
     /// How many 32-bit values it has, if it is made of files.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) length: Option<u64>,
+    /// It has plugins, and they and its other sources all jump.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub(crate) plugins_jump: bool,
 }
 
 impl Source {
     /// Whether units may read it at several positions at once.
     pub(crate) fn splits(&self) -> bool {
-        self.generator.access() == Access::Jump && !self.generator.is_outside()
+        self.plugins_jump || self.generator.access() == Access::Jump && !self.generator.is_outside()
+    }
+
+    /// Whether a second thread should read it while the first tests it. What comes through a pipe
+    /// is made on another core as it is.
+    pub(crate) fn is_worth_reading_ahead(&self) -> bool {
+        !self.splits() && self.generator.never_waits()
     }
 
     /// Equal for equal streams.
@@ -38,6 +49,7 @@ impl Source {
             seeding: Seeding::equal(1),
             fingerprint: None,
             length: None,
+            plugins_jump: false,
         }
     }
 }

@@ -3,7 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::assessment::{Assessment, Score, Shape};
-use super::interface::{Battery, Candidate, Preview, Progress, Unit, WorkError, Workbench};
+use super::interface::{
+    Battery, Candidate, Preview, Progress, Threads, Unit, WorkError, Workbench,
+};
 use super::kind::{self, Kind};
 use super::program::Tools;
 use super::record::{Draft, Outcome, Records, Work};
@@ -98,7 +100,7 @@ impl Battery for Timing {
         let candidate = Candidate {
             unit: Unit::Whole,
             memory_mib: 0,
-            thread_mib: None,
+            threads: Threads::ONE,
         };
         Progress {
             ready: Vec::from_iter((!is_finished).then_some(candidate)),

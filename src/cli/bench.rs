@@ -13,7 +13,7 @@ use crate::text::parse_count;
 #[derive(Args)]
 pub(super) struct Arguments {
     #[command(flatten)]
-    stream: StreamOptions,
+    pub(super) stream: StreamOptions,
     /// How many values to generate
     #[arg(long, value_name = "N", default_value = "1e9", value_parser = parse_count)]
     count: u64,

@@ -27,7 +27,7 @@ const DEFAULT_TIME: Duration = Duration::from_secs(60);
 )]
 pub(super) struct Arguments {
     #[command(flatten)]
-    stream: StreamOptions,
+    pub(super) stream: StreamOptions,
     /// How long to test if nothing fails, such as 10s, 2m or 1h [default: 60s, or no limit with --max-length]
     #[arg(long, value_parser = parse_duration, allow_hyphen_values = true)]
     time: Option<Duration>,
@@ -39,6 +39,18 @@ pub(super) struct Arguments {
     /// table gives the verdict in words; csv and json give it with every statistic
     #[arg(long, value_enum, ignore_case = true, default_value_t)]
     format: Format,
+}
+
+impl Arguments {
+    fn time(&self) -> Option<Duration> {
+        self.time
+            .or(self.max_length.is_none().then_some(DEFAULT_TIME))
+    }
+
+    /// For one call into a plugin.
+    pub(super) fn longest_wait(&self) -> Option<Duration> {
+        self.time().map(|time| time.saturating_add(Cutoff::GRACE))
+    }
 }
 
 fn parse_length(text: &str) -> Result<u64, String> {
@@ -65,8 +77,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit, Failure> {
         warn(odd_skip_warning("check"));
     }
 
-    let default_time = arguments.max_length.is_none().then_some(DEFAULT_TIME);
-    let time = arguments.time.or(default_time);
+    let time = arguments.time();
     let deadline = time.and_then(|time| Instant::now().checked_add(time));
     let check = Check {
         subject: Subject {
@@ -94,8 +105,10 @@ fn source(options: &StreamOptions) -> Result<Source, Failure> {
     let mut find = |path: &_| File::open(path)?.read(&mut [0]).map(|_| String::new());
     let found = generator.fingerprint_by(seeding, &mut find);
     found.map_err(Failure::input)?;
+    let settled = options.settled()?;
     Ok(Source {
-        generator,
+        generator: settled.generator,
+        plugins_jump: settled.plugins_jump,
         seeding,
         fingerprint: None,
         length: None,

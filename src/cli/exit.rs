@@ -1,7 +1,6 @@
 //! Exit statuses, and which error gives which.
 
 use std::fmt::Display;
-use std::process::ExitCode;
 
 use crate::experiment::ExperimentError;
 use crate::generator::StreamError;
@@ -19,15 +18,18 @@ pub(super) enum Exit {
     Worker(u8),
 }
 
-impl From<Exit> for ExitCode {
-    fn from(exit: Exit) -> Self {
-        Self::from(match exit {
-            Exit::Done => 0,
-            Exit::Unfinished => 1,
-            Exit::BadInput => 2,
-            Exit::Rejected => 3,
-            Exit::Worker(status) => status,
-        })
+impl Exit {
+    pub(super) const OF_COMMANDS: [Self; 4] =
+        [Self::Done, Self::Unfinished, Self::BadInput, Self::Rejected];
+
+    pub(super) fn status(self) -> u8 {
+        match self {
+            Self::Done => 0,
+            Self::Unfinished => 1,
+            Self::BadInput => 2,
+            Self::Rejected => 3,
+            Self::Worker(status) => status,
+        }
     }
 }
 

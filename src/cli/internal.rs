@@ -6,8 +6,10 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::exit::{Exit, Failure};
-use super::output::{say, warn};
+use super::isolation::end_at_a_stall;
+use super::output::{print, say, warn};
 use crate::battery::WorkError;
+use crate::generator::plugin::Plugin;
 use crate::runner::worker::{self, Job, Note};
 use crate::runner::{Event, slurm};
 use crate::store::Store;
@@ -30,6 +32,9 @@ pub(super) struct TaskArguments {
 pub(super) fn work(arguments: WorkerArguments) -> Result<Exit, Failure> {
     system::become_worker_of(arguments.runner);
     let job: Job = serde_json::from_str(&arguments.job).map_err(Failure::input)?;
+    if let Some(who) = job.plugin() {
+        end_at_a_stall(who, None, Exit::Worker(worker::EXIT_FAILED))?;
+    }
     // A note only brings the display up to date, so one that cannot be sent is let go.
     let tell = |note: Note| drop(writeln!(std::io::stdout(), "{}", serde_json::json!(note)));
     let outcome = Store::open(&arguments.out)
@@ -40,8 +45,14 @@ pub(super) fn work(arguments: WorkerArguments) -> Result<Exit, Failure> {
             say(&error);
             Exit::Worker(worker::exit_status(&error))
         },
-        |()| Exit::Done,
+        |()| Exit::Worker(worker::EXIT_DONE),
     ))
+}
+
+pub(super) fn probe(plugin: &str) -> Result<Exit, Failure> {
+    let plugin: Plugin = serde_json::from_str(plugin).map_err(Failure::input)?;
+    end_at_a_stall(plugin.to_string(), None, Exit::Unfinished)?;
+    print(plugin.answer_probe()).map(|()| Exit::Done)
 }
 
 pub(super) fn run_slurm_task(arguments: TaskArguments) -> Result<Exit, Failure> {

@@ -34,6 +34,12 @@ pub(super) struct Arguments {
     format: Format,
 }
 
+impl Arguments {
+    pub(super) fn generators(&self) -> impl Iterator<Item = &Generator> {
+        std::iter::once(&self.stream.generator).chain(&self.beside)
+    }
+}
+
 fn parse_dimension(text: &str) -> Result<Dimension, &'static str> {
     match text.trim() {
         "2" => Ok(Dimension::Pairs),
@@ -56,15 +62,9 @@ fn encoder(path: &Path) -> Result<(&Path, Encoder), Failure> {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<Exit, Failure> {
-    let Arguments {
-        stream,
-        beside,
-        dimension,
-        points,
-        out,
-        format,
-    } = arguments;
-    let out = out.as_deref().map(encoder).transpose()?;
+    let (stream, dimension, points) = (&arguments.stream, arguments.dimension, arguments.points);
+    let (out, format) = (arguments.out.as_deref(), arguments.format);
+    let out = out.map(encoder).transpose()?;
     let count = usize::try_from(points).unwrap_or(usize::MAX);
     let mut sheet = Sheet::new([
         "generator",
@@ -75,7 +75,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit, Failure> {
         "spacing",
     ]);
     let mut clouds = Vec::new();
-    for generator in std::iter::once(&stream.generator).chain(&beside) {
+    for generator in arguments.generators() {
         let sampled = Cloud::sample(generator, stream.seeding(), stream.skip, dimension, count);
         let cloud = sampled.map_err(|error| match error {
             LatticeError::Stream(error) if generator.is_outside() => Failure::work(error),

@@ -7,6 +7,7 @@ mod doctor;
 mod execute;
 mod exit;
 mod internal;
+mod isolation;
 mod lattice;
 mod list;
 mod options;
@@ -29,6 +30,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use self::exit::{Exit, Failure};
 use crate::backend::{BACKEND_VARIABLE, Backend};
+use crate::generator::plugin::PROBE_COMMAND;
 
 const EXIT_STATUSES: &str = "Exit status: 0 the work was done; 1 some work could not be done; \
                              2 bad arguments or input; 3 with check or --fail-on-reject, a generator failed.";
@@ -79,23 +81,52 @@ enum Command {
     Worker(internal::WorkerArguments),
     #[command(hide = true)]
     SlurmTask(internal::TaskArguments),
+    #[command(hide = true, name = PROBE_COMMAND)]
+    Probe { plugin: String },
+}
+
+impl Command {
+    /// The generators with plugins that it would call itself, and not in a worker.
+    fn own_plugins(&self) -> Option<String> {
+        let generators = match self {
+            Self::Check(arguments) => vec![&arguments.stream.generator],
+            Self::Stream(arguments) => vec![&arguments.stream.generator],
+            Self::Bench(arguments) => vec![&arguments.stream.generator],
+            Self::Lattice(arguments) => arguments.generators().collect(),
+            _ => Vec::new(),
+        };
+        let with_plugins = generators
+            .into_iter()
+            .filter(|generator| generator.has_plugin());
+        with_plugins
+            .map(ToString::to_string)
+            .reduce(|first, second| format!("{first} or {second}"))
+    }
 }
 
 /// The whole of the `wordcrush` binary, which starts itself again for each worker.
 #[doc(hidden)]
 pub fn run_command_line() -> ExitCode {
     crate::system::survive_file_size_limit();
-    match dispatch(Arguments::parse().command) {
-        Ok(exit) => exit.into(),
-        Err(failure) => {
-            output::say(format!("error: {failure}"));
-            failure.exit.into()
-        }
-    }
+    let exit = dispatch(Arguments::parse().command).unwrap_or_else(|failure| {
+        output::say(format!("error: {failure}"));
+        failure.exit
+    });
+    isolation::exit_code(exit)
 }
 
 fn dispatch(command: Command) -> Result<Exit, Failure> {
     Backend::from_env().map_err(|error| Failure::input(format!("{BACKEND_VARIABLE}: {error}")))?;
+    if let Some(who) = command.own_plugins() {
+        if !isolation::is_apart() {
+            return isolation::run_apart(&who);
+        }
+        let most = match &command {
+            Command::Check(arguments) => arguments.longest_wait(),
+            _ => None,
+        };
+        isolation::end_at_a_stall(who, most, Exit::Unfinished)?;
+    }
     match command {
         Command::Check(arguments) => check::run(arguments),
         Command::Run(arguments) => run::run(arguments),
@@ -119,5 +150,6 @@ fn dispatch(command: Command) -> Result<Exit, Failure> {
         }
         Command::Worker(arguments) => internal::work(arguments),
         Command::SlurmTask(arguments) => internal::run_slurm_task(arguments),
+        Command::Probe { plugin } => internal::probe(&plugin),
     }
 }

@@ -4,7 +4,7 @@ use clap::{Args, ValueEnum};
 
 use super::exit::Failure;
 use crate::experiment::{Experiment, RowSettings};
-use crate::generator::{Generator, Seeding, Stream};
+use crate::generator::{Generator, Seeding, Settled, Stream};
 use crate::system;
 use crate::text::parse_count;
 
@@ -41,11 +41,17 @@ impl StreamOptions {
         }
     }
 
+    /// Loads any plugin into this process.
+    pub(super) fn settled(&self) -> Result<Settled, Failure> {
+        self.generator.settled_in_full().map_err(Failure::input)
+    }
+
     pub(super) fn open(&self) -> Result<Box<dyn Stream + Send>, Failure> {
         self.generator
             .check_seeding(self.seeding())
             .map_err(Failure::input)?;
-        let opened = self.generator.open(self.seeding(), self.skip);
+        let generator = self.settled()?.generator;
+        let opened = generator.open(self.seeding(), self.skip);
         // Only an outside source can fail for another reason than the arguments.
         opened.map_err(|error| {
             if self.generator.is_outside() {

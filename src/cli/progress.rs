@@ -30,6 +30,8 @@ pub(super) struct Progress {
     finished: usize,
     /// For each rejected row, the rejections that are known.
     rejections: HashMap<usize, HashSet<String>>,
+    /// Several workers may give the same.
+    warnings: HashSet<String>,
     cores: usize,
     started: Instant,
     last_line: Instant,
@@ -51,6 +53,7 @@ impl Progress {
             now: zero,
             finished: 0,
             rejections: HashMap::new(),
+            warnings: HashSet::new(),
             cores,
             started,
             last_line: started,
@@ -125,7 +128,11 @@ impl Progress {
             Event::Failed(track, cause) => {
                 self.line(format!("error: {}: {cause}", survey.plan.describe(*track)))
             }
-            Event::Warning(text) => self.line(format!("warning: {text}")),
+            Event::Warning(text) => {
+                if self.warnings.insert(text.clone()) {
+                    self.line(format!("warning: {text}"));
+                }
+            }
             Event::Notice(text) => self.line(text.clone()),
             Event::Tick if self.bar.is_hidden() && self.last_line.elapsed() >= LINE_INTERVAL => {
                 self.line(self.summary())

@@ -17,7 +17,7 @@ const BLOCK_VALUES: usize = 1 << 14;
 #[derive(Args)]
 pub(super) struct Arguments {
     #[command(flatten)]
-    stream: StreamOptions,
+    pub(super) stream: StreamOptions,
     /// How many values [default: until the reader stops]
     #[arg(long, value_name = "N", value_parser = parse_count)]
     count: Option<u64>,

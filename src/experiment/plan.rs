@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::settings::{Experiment, ExperimentError, RowSettings};
 use crate::battery::{Battery, Extent, Planned, Progress, Records, Scope, Source, Subject, Tools};
-use crate::generator::{Access, Generator, Hasher, Seeding};
+use crate::generator::plugin::Probes;
+use crate::generator::{Access, Generator, Hasher, Seeding, Settled};
 
 /// Leaves room for the longest run below 2^63, where streams end.
 const MOST_SKIPPED: u64 = (1 << 63) - (1 << 50);
@@ -157,7 +158,13 @@ impl Experiment {
         batteries.sort_by_key(|battery| battery.shape());
         let skip = self.skip;
         check_skip(skip)?;
-        let rows = self.rows.iter().map(|row| row.plan(skip, hash));
+        let wanted = batteries.iter().map(|battery| battery.most_length_wanted());
+        let most_decoded = wanted
+            .max()
+            .filter(|&words| words > 0)
+            .map_or(0, |words| skip + words);
+        let mut probes = Probes::default();
+        let rows = (self.rows.iter()).map(|row| row.plan(skip, most_decoded, hash, &mut probes));
         let plan = Plan {
             title: self.title.clone(),
             protocol: Protocol { skip, batteries },
@@ -190,8 +197,19 @@ pub(crate) fn check_skip(skip: u64) -> Result<(), ExperimentError> {
 }
 
 impl RowSettings {
-    fn plan(&self, skip: u64, hash: &mut Hasher<'_>) -> Result<Row, ExperimentError> {
-        let (generator, seeding) = (self.generator.clone(), self.seeding);
+    fn plan(
+        &self,
+        skip: u64,
+        most_decoded: u64,
+        hash: &mut Hasher<'_>,
+        probes: &mut Probes,
+    ) -> Result<Row, ExperimentError> {
+        let seeding = self.seeding;
+        let fingerprint = fingerprint(&self.generator, seeding, hash)?;
+        let Settled {
+            generator,
+            plugins_jump,
+        } = probes.settle(&self.generator)?;
         generator
             .check_seeding(seeding)
             .map_err(|error| ExperimentError::Impossible(error.to_string()))?;
@@ -199,8 +217,9 @@ impl RowSettings {
             group: self.group.clone(),
             replay_start: generator.replay_start(seeding, skip),
             source: Source {
-                fingerprint: fingerprint(&generator, seeding, hash)?,
-                length: generator.length()?,
+                fingerprint,
+                length: generator.length(most_decoded)?,
+                plugins_jump,
                 generator,
                 seeding,
             },

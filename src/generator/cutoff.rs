@@ -4,14 +4,12 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use super::{Access, BoxedStream, Generator, Seeding, Stream, StreamError, Width, stream};
+use super::{Access, BoxedStream, Generator, Seeding, Stream, StreamError, Watch, Width, stream};
 use crate::backend::Backend;
 
-/// A source that is awaited at the deadline has this long to show that it is slow and not stalled.
-const GRACE: Duration = Duration::from_secs(2);
-
-/// How many words a stream that cannot jump skips between looks at the clock.
-const SKIP_PIECE: u64 = 1 << 24;
+/// A skip is made in pieces, with a look at the clock between. They double while they take less
+/// than this, so a stream that jumps needs few.
+const SKIP_PIECE: Duration = Duration::from_millis(20);
 
 /// When to stop reading. The default is never, and clones are cancelled together.
 #[derive(Clone, Debug, Default)]
@@ -43,6 +41,9 @@ impl Halt {
 }
 
 impl Cutoff {
+    /// A source that is awaited at the deadline has this long to show that it is slow and not stalled.
+    pub(crate) const GRACE: Duration = Duration::from_secs(2);
+
     /// Setting `cancelled` ends reading too.
     pub(crate) fn new(deadline: Option<Instant>, cancelled: Arc<AtomicBool>) -> Self {
         Self {
@@ -74,30 +75,33 @@ impl Cutoff {
 
     /// Whether a wait for a silent source should end.
     pub(super) fn ends_waiting(&self) -> bool {
-        let is_long_past = |deadline: Instant| deadline.elapsed() >= GRACE;
+        let is_long_past = |deadline: Instant| deadline.elapsed() >= Self::GRACE;
         self.is_cancelled() || self.deadline.is_some_and(is_long_past)
     }
 }
 
 impl Generator {
-    /// As [`open`](Self::open), but both opening and reading fail with a [`Halt`] at `cutoff`.
+    /// As [`open`](Self::open), but both opening and reading fail with a [`Halt`] at the cutoff,
+    /// and what the sources notice in their data goes to the hints.
     pub(crate) fn open_until(
         &self,
-        cutoff: &Cutoff,
+        watch: &Watch,
         seeding: Seeding,
         position: u64,
     ) -> Result<BoxedStream, StreamError> {
         stream::after_skip(0, position)?;
-        let mut inner = self.start(Backend::chosen(), &mut seeding.instances(), cutoff)?;
-        let piece = match self.access() {
-            Access::Jump => position,
-            Access::Replay | Access::Once => SKIP_PIECE,
-        };
+        let mut inner = self.at_start(Backend::chosen(), seeding, watch)?;
+        let is_instant = self.access() == Access::Jump && !self.is_outside();
+        let mut piece = if is_instant { position } else { 1 << 16 };
+        let cutoff = watch.cutoff.clone();
         while inner.position() < position {
             cutoff.check()?;
+            let started = Instant::now();
             inner.skip(piece.min(position - inner.position()))?;
+            if started.elapsed() < SKIP_PIECE {
+                piece = piece.saturating_mul(2);
+            }
         }
-        let cutoff = cutoff.clone();
         Ok(Box::new(Watched { inner, cutoff }))
     }
 }

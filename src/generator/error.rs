@@ -31,8 +31,10 @@ pub enum ParseError {
         /// The number of components.
         given: usize,
     },
-    /// A filter that picks halves was put on values of 32 bits or fewer.
-    #[error("the filter `{filter}` needs a 64-bit source, and `{generator}` gives narrower values")]
+    /// A filter of 64-bit values was put on values of 32 bits or fewer.
+    #[error(
+        "the filter `{filter}` needs a 64-bit source, and `{generator}` gives narrower values; a 64-bit source is named as in `stdin64` or `file64(…)`, and a shuffle keeps 64-bit values inside `whole(…)`"
+    )]
     NotWide {
         /// The filter.
         filter: String,

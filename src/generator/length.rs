@@ -1,19 +1,26 @@
 //! How much a generator can give, where the sizes of its files tell.
 
+use super::interleave::Turns;
 use super::shuffle::Steering;
 use super::{Definition, Generator, StreamError, Width};
 use crate::word::{POSITION_LIMIT, Word};
 
 impl Generator {
     /// Exactly how many 32-bit words it gives, if all its sources are regular files.
-    pub(crate) fn length(&self) -> Result<Option<u64>, StreamError> {
-        let lengths = self.children().iter().map(Self::length);
+    ///
+    /// A file that has to be decoded is read to its end, or to `most_decoded` words. If that is 0,
+    /// its length stays unknown.
+    pub(crate) fn length(&self, most_decoded: u64) -> Result<Option<u64>, StreamError> {
+        let lengths = self
+            .children()
+            .iter()
+            .map(|child| child.length(most_decoded));
         let Some(lengths) = lengths.collect::<Result<Option<Vec<_>>, _>>()? else {
             return Ok(None);
         };
         Ok(match &self.0 {
             Definition::Source(source) => match source.as_outside() {
-                Some(outside) => outside.length()?,
+                Some(outside) => outside.length(most_decoded)?,
                 None => None,
             },
             Definition::Filtered(filter, inner) => {
@@ -22,8 +29,17 @@ impl Generator {
             Definition::Shuffle(word, _) | Definition::WholeShuffle(word, _) => {
                 Some(shuffled_length(word, self.width(), &lengths))
             }
+            Definition::Interleave(_) => Some(interleaved_length(self.width(), &lengths)),
+            // Files take no seed, and so make no streams.
+            Definition::Streams { .. } => None,
         })
     }
+}
+
+fn interleaved_length(width: Width, lengths: &[u64]) -> u64 {
+    let (turns, per_word) = (Turns::new(lengths.len(), width), width.values_per_word());
+    let ends = (0..lengths.len()).map(|index| turns.place(index, lengths[index] * per_word));
+    ends.min().unwrap_or(0) / per_word
 }
 
 /// How many words a shuffle of `width` gives before it asks a component for more than its length.

@@ -1,4 +1,4 @@
-//! Generators of 8-, 16-, 32- or 64-bit values: LCGs, shuffles, filters and outside sources.
+//! Generators of 8-, 16-, 32- or 64-bit values: LCGs, shuffles, filters, outside sources and plugins.
 //!
 //! A [`Generator`] is a description. It opens into a [`Stream`] at any position.
 //!
@@ -16,21 +16,31 @@
 mod cutoff;
 mod error;
 mod filter;
+mod format;
 mod grouped;
+mod hints;
+mod interleave;
 mod lcg;
 mod length;
 mod narrow;
 mod outside;
+mod paired;
+pub(crate) mod plugin;
+mod quoting;
 mod read_ahead;
 mod replay;
 mod rng;
 mod seeding;
+mod settle;
 mod shuffle;
+mod source;
 mod stream;
 mod syntax;
 mod width;
 mod yardstick;
 
+#[cfg(test)]
+mod parallel_tests;
 #[cfg(test)]
 mod syntax_tests;
 #[cfg(test)]
@@ -43,21 +53,25 @@ use std::path::Path;
 pub(crate) use cutoff::{Cutoff, Halt};
 pub use error::ParseError;
 pub use filter::Filter;
+pub(crate) use hints::Hints;
 pub use outside::SEED_VARIABLE;
-pub(crate) use read_ahead::ReadAhead;
+pub(crate) use outside::stall_limit;
+pub(crate) use read_ahead::{Lead, ReadAhead};
 pub use rng::{GeneratorRng, RngStream};
 pub use seeding::{SeedError, Seeding};
+pub(crate) use settle::Settled;
 pub use stream::{STALL_VARIABLE, Stream, StreamError};
 pub use syntax::catalog;
 pub use width::Width;
 
 use crate::backend::Backend;
 use crate::word::Word;
-use lcg::{Lcg, LcgStream};
+use interleave::Interleaved;
+use lcg::Lcg;
 use outside::Outside;
 use seeding::{InstanceSeed, InstanceSeeds};
 use shuffle::{FusedShuffle, Shuffle};
-use yardstick::Yardstick;
+use source::Source;
 
 type BoxedStream = Box<dyn Stream + Send>;
 
@@ -76,20 +90,27 @@ enum Definition {
     Shuffle(Word, Vec<Generator>),
     /// A letter takes a whole 64-bit value.
     WholeShuffle(Word, Vec<Generator>),
+    /// A whole value of each in turn.
+    Interleave(Vec<Generator>),
+    /// So many copies, interleaved, whose seeds are `step` apart.
+    Streams {
+        count: usize,
+        step: u64,
+        inner: Box<Generator>,
+    },
 }
 
-/// A generator that has no other inside it. Each occurrence is an instance with its own state.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-enum Source {
-    Lcg(Lcg),
-    Yardstick(Yardstick),
-    Outside(Outside),
+/// What the sources of a stream share while they are read.
+#[derive(Clone, Default)]
+pub(crate) struct Watch {
+    pub(crate) cutoff: Cutoff,
+    pub(crate) hints: Hints,
 }
 
 /// How a generator reaches a position, from the best way to the worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Access {
-    /// In O(log n) steps, or by a seek.
+    /// In O(log n) steps, or by a seek. A file that is compressed or text is read up to there.
     Jump,
     /// It gives the same values each time it is opened, but has to compute all that it skips.
     Replay,
@@ -109,17 +130,7 @@ impl Generator {
                 given: components.len(),
             });
         }
-        let narrow = components.iter().find(|one| one.width().is_narrow());
-        if let Some(narrow) = narrow
-            && let Some(other) = components.iter().find(|one| one.width() != narrow.width())
-        {
-            return Err(ParseError::Syntax(format!(
-                "a shuffle cannot mix the {}-bit values of `{narrow}` with the {}-bit values of `{other}`",
-                narrow.width().bits(),
-                other.width().bits()
-            )));
-        }
-        Self(Definition::Shuffle(word, components)).within_limits()
+        Self(Definition::Shuffle(word, components)).checked()
     }
 
     /// This shuffle, taking whole 64-bit values in place of their halves.
@@ -129,22 +140,18 @@ impl Generator {
                 "`whole` goes directly around a shuffle: `whole(fib:pcg64,xoshiro256**)`".into(),
             ));
         };
-        if let Some(other) = components.iter().find(|one| one.width() != Width::Bits64) {
-            return Err(ParseError::Syntax(format!(
-                "`whole` shuffles 64-bit values, and `{other}` gives {}-bit values",
-                other.width().bits()
-            )));
-        }
-        Self(Definition::WholeShuffle(word, components)).within_limits()
+        Self(Definition::WholeShuffle(word, components)).checked()
     }
 
     /// This generator's values, passed through `filter`.
-    pub fn filtered(self, filter: &Filter) -> Result<Self, ParseError> {
+    pub fn filtered(mut self, filter: &Filter) -> Result<Self, ParseError> {
         if filter.is_none() {
             return Ok(self);
         }
-        filter.check_input(&self)?;
-        Self(Definition::Filtered(*filter, Box::new(self))).within_limits()
+        if let Definition::Source(Source::Outside(outside)) = &mut self.0 {
+            outside.reading.is_trimmed = filter.trims();
+        }
+        Self(Definition::Filtered(*filter, Box::new(self))).checked()
     }
 
     /// The steering word, if this is a shuffle with no filter or `whole` around it.
@@ -163,13 +170,15 @@ impl Generator {
         }
     }
 
-    /// Resolves the relative paths of files and programs against `dir`.
+    /// Resolves the relative paths of files, programs and plugins against `dir`.
     ///
     /// So it does for each argument of a command that names a file in `dir`, such as a script. A
     /// program with no slash in its name is left to `PATH`.
     #[must_use]
     pub fn relative_to(mut self, dir: &Path) -> Self {
-        self.resolve_against(dir);
+        for source in self.sources_mut() {
+            source.resolve_against(dir);
+        }
         self
     }
 
@@ -179,21 +188,31 @@ impl Generator {
         ways.max().unwrap_or(Access::Jump)
     }
 
-    /// Whether any of its values come from standard input, a file or a command.
+    /// Whether any of its values come from standard input, a file, a command or a plugin.
     pub fn is_outside(&self) -> bool {
-        self.sources()
-            .iter()
-            .any(|source| source.as_outside().is_some())
+        !self.sources().into_iter().all(Source::is_built_in)
+    }
+
+    pub(crate) fn has_plugin(&self) -> bool {
+        let mut sources = self.sources().into_iter();
+        sources.any(|source| matches!(source, Source::Plugin(_)))
+    }
+
+    /// Whether reading it is work for this process, with no wait for another.
+    pub(crate) fn never_waits(&self) -> bool {
+        let mut outside = self.sources().into_iter().filter_map(Source::as_outside);
+        outside.all(|source| source.access() == Access::Jump)
     }
 
     /// Checks that every instance can start from the seed it would get.
     pub fn check_seeding(&self, seeding: Seeding) -> Result<(), SeedError> {
-        let mut seeds = seeding.instances();
-        let mut sources = self.sources().into_iter();
-        sources.try_for_each(|source| source.check_seed(seeds.next_seed()))
+        let mut instances = self.instances(seeding).into_iter();
+        instances.try_for_each(|(source, seed)| source.check_seed(seed))
     }
 
     /// How many bits its values have. The streams that it opens declare the same.
+    ///
+    /// Where a file or a plugin tells its own width, that holds once it is [`settled`](Self::settled).
     pub fn width(&self) -> Width {
         match &self.0 {
             Definition::Source(source) => source.width(),
@@ -203,13 +222,13 @@ impl Generator {
                 Width::Bits32 | Width::Bits64 => Width::Bits32,
             },
             Definition::WholeShuffle(..) => Width::Bits64,
+            Definition::Interleave(_) | Definition::Streams { .. } => self.children()[0].width(),
         }
     }
 
     /// Whether the seed has any bearing on its values.
     pub(crate) fn takes_seed(&self) -> bool {
-        let takes_seed = |source: &Source| source.as_outside().is_none_or(Outside::takes_seed);
-        self.sources().into_iter().any(takes_seed)
+        self.sources().into_iter().any(Source::takes_seed)
     }
 
     pub(crate) fn reads_stdin(&self) -> bool {
@@ -233,12 +252,9 @@ impl Generator {
         seeding: Seeding,
         hash: &mut Hasher<'_>,
     ) -> Result<Option<String>, StreamError> {
-        let (mut digests, mut seeds) = (Vec::new(), seeding.instances());
-        for source in self.sources() {
-            let seed = seeds.next_seed();
-            if let Some(outside) = source.as_outside() {
-                digests.extend(outside.digests(seed.value(), hash)?);
-            }
+        let mut digests = Vec::new();
+        for (source, seed) in self.instances(seeding) {
+            digests.extend(source.digests(seed.value(), hash)?);
         }
         Ok(match digests.len() {
             0 | 1 => digests.pop(),
@@ -263,21 +279,37 @@ impl Generator {
         position: u64,
     ) -> Result<Box<dyn Stream + Send>, StreamError> {
         stream::after_skip(0, position)?;
-        let mut stream = self.start(backend, &mut seeding.instances(), &Cutoff::default())?;
+        let mut stream = self.at_start(backend, seeding, &Watch::default())?;
         stream.skip(position)?;
         Ok(stream)
+    }
+
+    fn at_start(
+        &self,
+        backend: Backend,
+        seeding: Seeding,
+        watch: &Watch,
+    ) -> Result<BoxedStream, StreamError> {
+        let settled = self.settled()?;
+        settled.start(backend, &mut seeding.instances(), watch)
     }
 
     fn start(
         &self,
         backend: Backend,
         seeds: &mut InstanceSeeds,
-        cutoff: &Cutoff,
+        watch: &Watch,
     ) -> Result<BoxedStream, StreamError> {
+        let start_all = |components: &[Self], seeds: &mut InstanceSeeds| {
+            let streams = components
+                .iter()
+                .map(|one| one.start(backend, seeds, watch));
+            streams.collect::<Result<Vec<_>, _>>()
+        };
         Ok(match &self.0 {
-            Definition::Source(source) => source.start(backend, seeds.next_seed(), cutoff)?,
+            Definition::Source(source) => source.start(backend, seeds.next_seed(), watch)?,
             Definition::Filtered(filter, inner) => {
-                filter.apply(backend, inner.start(backend, seeds, cutoff)?)
+                filter.apply(backend, inner.start(backend, seeds, watch)?)
             }
             Definition::Shuffle(word, components) | Definition::WholeShuffle(word, components) => {
                 let mut after_lcgs = seeds.clone();
@@ -289,26 +321,17 @@ impl Generator {
                     *seeds = after_lcgs;
                     return Ok(Box::new(fused));
                 }
-                let streams = components
-                    .iter()
-                    .map(|inner| inner.start(backend, seeds, cutoff));
-                let streams = streams.collect::<Result<_, _>>()?;
-                Shuffle::boxed(backend, word, streams, self.width())
+                Shuffle::boxed(backend, word, start_all(components, seeds)?, self.width())
+            }
+            Definition::Interleave(components) => {
+                Interleaved::boxed(backend, start_all(components, seeds)?, self.width())
+            }
+            Definition::Streams { count, step, inner } => {
+                let copies = seeds.of_copies(*count, *step).into_iter();
+                let streams = copies.map(|mut seeds| inner.start(backend, &mut seeds, watch));
+                Interleaved::boxed(backend, streams.collect::<Result<_, _>>()?, self.width())
             }
         })
-    }
-
-    fn resolve_against(&mut self, dir: &Path) {
-        match &mut self.0 {
-            Definition::Source(Source::Outside(outside)) => outside.resolve_against(dir),
-            Definition::Source(_) => {}
-            Definition::Filtered(_, inner) => inner.resolve_against(dir),
-            Definition::Shuffle(_, components) | Definition::WholeShuffle(_, components) => {
-                components
-                    .iter_mut()
-                    .for_each(|inner| inner.resolve_against(dir));
-            }
-        }
     }
 
     /// The modulus, if every value is the output of an LCG and they all have the same.
@@ -331,67 +354,77 @@ impl Generator {
         }
     }
 
-    /// The generators directly inside this one.
+    /// The generators that are written directly inside this one.
     fn children(&self) -> &[Self] {
         match &self.0 {
             Definition::Source(_) => &[],
-            Definition::Filtered(_, inner) => std::slice::from_ref(inner),
-            Definition::Shuffle(_, components) | Definition::WholeShuffle(_, components) => {
-                components
+            Definition::Filtered(_, inner) | Definition::Streams { inner, .. } => {
+                std::slice::from_ref(inner)
             }
+            Definition::Shuffle(_, components)
+            | Definition::WholeShuffle(_, components)
+            | Definition::Interleave(components) => components,
         }
     }
 
-    /// Every instance, from left to right.
+    /// Those that it reads from: its children, with each copy in `streams`.
+    fn parts(&self) -> impl Iterator<Item = &Self> {
+        let count = match self.0 {
+            Definition::Streams { count, .. } => count,
+            _ => self.children().len(),
+        };
+        self.children().iter().cycle().take(count)
+    }
+
+    /// Every source that is written in it, from left to right.
     fn sources(&self) -> Vec<&Source> {
         match &self.0 {
             Definition::Source(source) => vec![source],
             _ => self.children().iter().flat_map(Self::sources).collect(),
         }
     }
-}
 
-impl Source {
-    fn as_outside(&self) -> Option<&Outside> {
-        match self {
-            Self::Outside(outside) => Some(outside),
-            _ => None,
+    fn sources_mut(&mut self) -> Vec<&mut Source> {
+        match &mut self.0 {
+            Definition::Source(source) => vec![source],
+            Definition::Filtered(_, inner) | Definition::Streams { inner, .. } => {
+                inner.sources_mut()
+            }
+            Definition::Shuffle(_, components)
+            | Definition::WholeShuffle(_, components)
+            | Definition::Interleave(components) => {
+                components.iter_mut().flat_map(Self::sources_mut).collect()
+            }
         }
     }
 
-    fn width(&self) -> Width {
-        match self {
-            Self::Lcg(_) => Width::Bits32,
-            Self::Yardstick(yardstick) => yardstick.width(),
-            Self::Outside(outside) => outside.width,
+    /// Every instance with its seed, from left to right.
+    fn instances(&self, seeding: Seeding) -> Vec<(&Source, InstanceSeed)> {
+        self.instances_from(&mut seeding.instances())
+    }
+
+    fn instances_from(&self, seeds: &mut InstanceSeeds) -> Vec<(&Source, InstanceSeed)> {
+        match &self.0 {
+            Definition::Source(source) => vec![(source, seeds.next_seed())],
+            Definition::Streams { count, step, inner } => {
+                let copies = seeds.of_copies(*count, *step).into_iter();
+                Vec::from_iter(copies.flat_map(|mut seeds| inner.instances_from(&mut seeds)))
+            }
+            _ => {
+                let children = self.children().iter();
+                Vec::from_iter(children.flat_map(|child| child.instances_from(seeds)))
+            }
         }
     }
 
-    fn access(&self) -> Access {
-        match self {
-            Self::Lcg(_) => Access::Jump,
-            Self::Yardstick(yardstick) => yardstick.access(),
-            Self::Outside(outside) => outside.access(),
+    /// How many instances it has of the sources that `is_chosen` accepts.
+    fn count_instances(&self, is_chosen: &dyn Fn(&Source) -> bool) -> usize {
+        match &self.0 {
+            Definition::Source(source) => is_chosen(source).into(),
+            _ => self
+                .parts()
+                .map(|part| part.count_instances(is_chosen))
+                .sum(),
         }
-    }
-
-    fn check_seed(&self, seed: InstanceSeed) -> Result<(), SeedError> {
-        match self {
-            Self::Lcg(lcg) => lcg.first_state(seed).map(drop),
-            Self::Yardstick(_) | Self::Outside(_) => Ok(()),
-        }
-    }
-
-    fn start(
-        &self,
-        backend: Backend,
-        seed: InstanceSeed,
-        cutoff: &Cutoff,
-    ) -> Result<BoxedStream, StreamError> {
-        Ok(match self {
-            Self::Lcg(lcg) => Box::new(LcgStream::new(backend, *lcg, lcg.first_state(seed)?)),
-            Self::Yardstick(yardstick) => yardstick.start(seed.value()),
-            Self::Outside(outside) => outside.start(seed.value(), cutoff)?,
-        })
     }
 }

@@ -7,10 +7,26 @@ use std::thread::{self, JoinHandle};
 use super::stream::read;
 use super::{BoxedStream, Cutoff, Stream, StreamError, Width};
 
-/// 64 KiB. No more than a run's step, so that a slow source has no whole step held back.
-const BLOCK_WORDS: usize = 1 << 14;
-/// 64 MiB in all.
-const QUEUED_BLOCKS: usize = 1 << 10;
+/// How far to read ahead.
+#[derive(Clone, Copy)]
+pub(crate) struct Lead {
+    block_words: usize,
+    blocks: usize,
+}
+
+impl Lead {
+    /// 64 MiB, for tests that read in bursts. A block is no more than a run's step, so that a slow
+    /// source has no whole step held back.
+    pub(crate) const LONG: Self = Self {
+        block_words: 1 << 14,
+        blocks: 1 << 10,
+    };
+    /// 4 MiB, which stays in the cache, in blocks large enough that the threads seldom wake each other.
+    pub(crate) const SHORT: Self = Self {
+        block_words: 1 << 17,
+        blocks: 8,
+    };
+}
 
 /// Some words, and the error that follows them if they are the last.
 type Block = (Vec<u32>, Result<(), StreamError>);
@@ -36,11 +52,11 @@ struct Reader {
 
 impl ReadAhead {
     /// `cutoff` must be that of `stream`. It is cancelled when this is dropped.
-    pub(crate) fn new(stream: BoxedStream, cutoff: Cutoff) -> io::Result<Self> {
-        let (filled, blocks) = mpsc::sync_channel(QUEUED_BLOCKS);
+    pub(crate) fn new(stream: BoxedStream, cutoff: Cutoff, lead: Lead) -> io::Result<Self> {
+        let (filled, blocks) = mpsc::sync_channel(lead.blocks);
         let (spent, empty) = mpsc::channel();
         let (position, width) = (stream.position(), stream.width());
-        let thread = thread::Builder::new().spawn(move || supply(stream, &empty, &filled))?;
+        let thread = thread::Builder::new().spawn(move || supply(stream, lead, &empty, &filled))?;
         Ok(Self {
             blocks,
             spent,
@@ -57,10 +73,15 @@ impl ReadAhead {
     }
 }
 
-fn supply(mut stream: BoxedStream, empty: &Receiver<Vec<u32>>, filled: &SyncSender<Block>) {
+fn supply(
+    mut stream: BoxedStream,
+    lead: Lead,
+    empty: &Receiver<Vec<u32>>,
+    filled: &SyncSender<Block>,
+) {
     loop {
         let mut words = empty.try_recv().unwrap_or_default();
-        words.resize(BLOCK_WORDS, 0);
+        words.resize(lead.block_words, 0);
         let (count, outcome) = read(&mut *stream, &mut words);
         words.truncate(count);
         let is_last = outcome.is_err();

@@ -1,7 +1,8 @@
-//! When one instance in a shuffle starts to repeat another.
+//! When one instance in a generator starts to repeat another.
 
+use super::interleave::Turns;
 use super::shuffle::Steering;
-use super::{Definition, Filter, Generator, Seeding, Source};
+use super::{Definition, Filter, Generator, Seeding, Width};
 use crate::word::POSITION_LIMIT;
 
 impl Generator {
@@ -20,17 +21,13 @@ impl Generator {
     /// # Ok::<(), wordcrush::generator::ParseError>(())
     /// ```
     pub fn replay_start(&self, seeding: Seeding, skip: u64) -> Option<u64> {
-        let sources = self.sources();
-        let pairs = (0..sources.len()).flat_map(|i| (0..i).map(move |j| (i, j)));
-        let ignores_seed = |source: &Source| {
-            source
-                .as_outside()
-                .is_some_and(|outside| !outside.takes_seed())
+        let instances = self.instances(seeding);
+        let pairs = (0..instances.len()).flat_map(|i| (0..i).map(move |j| (i, j)));
+        let are_twins = |&(i, j): &(usize, usize)| {
+            let ((source, seed), (other, other_seed)) = (instances[i], instances[j]);
+            (seed.value() == other_seed.value() || !source.takes_seed()) && source == other
         };
-        let is_seeded_alike = |source| !seeding.is_apart() || ignores_seed(source);
-        let twins: Vec<_> = pairs
-            .filter(|&(i, j)| sources[i] == sources[j] && is_seeded_alike(sources[i]))
-            .collect();
+        let twins: Vec<_> = pairs.filter(are_twins).collect();
         if twins.is_empty() || skip >= POSITION_LIMIT {
             return None;
         }
@@ -73,7 +70,9 @@ struct Draws {
 
 enum Step {
     Source,
-    Filter(Filter),
+    /// With the width of its input.
+    Filter(Filter, Width),
+    Interleave(Turns),
     Shuffle(Box<Steering>),
 }
 
@@ -81,20 +80,26 @@ impl Draws {
     fn new(generator: &Generator) -> Self {
         let step = match &generator.0 {
             Definition::Source(_) => Step::Source,
-            Definition::Filtered(filter, _) => Step::Filter(*filter),
+            Definition::Filtered(filter, inner) => Step::Filter(*filter, inner.width()),
+            Definition::Interleave(_) | Definition::Streams { .. } => {
+                Step::Interleave(Turns::new(generator.parts().count(), generator.width()))
+            }
             Definition::Shuffle(word, _) | Definition::WholeShuffle(word, _) => {
                 // With no blocks, a seek has no letters to count.
                 Step::Shuffle(Box::new(Steering::new(word, generator.width(), 1)))
             }
         };
-        let children = generator.children().iter().map(Self::new).collect();
+        let children = generator.parts().map(Self::new).collect();
         Self { step, children }
     }
 
     fn before(&mut self, position: u64) -> Vec<u64> {
         let counts = match &mut self.step {
             Step::Source => return vec![position],
-            Step::Filter(filter) => vec![filter.values_read(position)],
+            Step::Filter(filter, input) => vec![filter.values_read(position, *input)],
+            Step::Interleave(turns) => {
+                Vec::from_iter((0..self.children.len()).map(|index| turns.taken(index, position)))
+            }
             Step::Shuffle(steering) => steering
                 .seek(position.min(POSITION_LIMIT - 1))
                 .expect("it is in range"),

@@ -58,6 +58,13 @@ impl InstanceSeeds {
             InstanceSeed::Given(self.seeding.seed)
         }
     }
+
+    /// The seeds within each of `count` copies of a generator, whose own seeds are `step` apart.
+    pub(super) fn of_copies(&mut self, count: usize, step: u64) -> Vec<Self> {
+        let (first, apart) = (self.next_seed().value(), self.seeding.apart);
+        let seeds = (0..count as u64).map(|index| first.wrapping_add(index.wrapping_mul(step)));
+        Vec::from_iter(seeds.map(|seed| Seeding { seed, apart }.instances()))
+    }
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -5,7 +5,7 @@ use std::io;
 use std::process::ExitStatus;
 use std::time::Duration;
 
-use super::{SeedError, Width};
+use super::{ParseError, SeedError, Width};
 use crate::word::POSITION_LIMIT;
 
 /// The environment variable that holds how many seconds a pipe or a command may stay silent
@@ -120,7 +120,7 @@ pub enum StreamError {
     },
     /// An outside source starts with text.
     #[error(
-        "{name} gives text, starting {sample:?}; it must give raw little-endian binary values and nothing else"
+        "{name} gives text, starting {sample:?}, in place of raw little-endian binary values; {remedy}"
     )]
     #[non_exhaustive]
     Text {
@@ -128,6 +128,8 @@ pub enum StreamError {
         name: String,
         /// How it starts.
         sample: String,
+        /// What to write or do instead.
+        remedy: String,
     },
     /// An outside source is a terminal.
     #[error("{name} is a terminal; pipe the generator's raw values into it")]
@@ -147,6 +149,9 @@ pub enum StreamError {
         /// What the system said.
         cause: io::Error,
     },
+    /// A file or a plugin has values of a width that does not fit where it stands.
+    #[error(transparent)]
+    Unfit(ParseError),
     /// The stall limit in the environment is not a number of seconds.
     #[error("{STALL_VARIABLE} must be a number of seconds, or 0 for no limit, not {0:?}")]
     StallSetting(String),

@@ -3,7 +3,9 @@
 //! ```text
 //! generator = word ":" component ("," component)*  |  component
 //! component = "(" generator ")"  |  filter "(" generator ")"  |  "whole(" generator ")"
-//!           |  name  |  name "(" arguments ")"
+//!           |  "interleave(" component ("," component)* ")"
+//!           |  "streams(" count "," ["step=" number ","] generator ")"
+//!           |  format "(" source ")"  |  name  |  name "(" arguments ")"
 //! ```
 
 use std::fmt;
@@ -11,15 +13,20 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::format::Format;
 use super::lcg::{LEGENDS, Lcg};
 use super::outside::Outside;
-use super::{Definition, Filter, Generator, ParseError, Source, Width, yardstick};
-use crate::text::{UnknownName, choose, fold_name, parse_integer};
+use super::plugin::Plugin;
+use super::{Definition, Filter, Generator, ParseError, Source, Width, quoting, yardstick};
+use crate::text::{UnknownName, choose, fold_name, parse_count, parse_integer};
 use crate::word::Word;
 
 const MAX_TEXT: usize = 16_384;
 const MAX_NESTING: usize = 8;
-const MAX_INSTANCES: usize = 64;
+const MAX_SOURCES: usize = 64;
+const MAX_INSTANCES: usize = 1024;
+/// Each takes two files, of which a process may usually have 1,024 open.
+const MAX_COMMANDS: usize = 256;
 
 const CATALOG: &[(&str, &str)] = &[
     ("L47-115", "lcg(2^47-115,71971110957370,0)"),
@@ -41,6 +48,14 @@ const CATALOG: &[(&str, &str)] = &[
         "whole(SHUFFLE)",
         "a shuffle of 64-bit generators that takes whole values, not halves",
     ),
+    (
+        "interleave(G,G,…)",
+        "a whole value of each generator in turn",
+    ),
+    (
+        "streams(N,G)",
+        "N instances of G with consecutive seeds, interleaved; streams(N,step=S,G) has seeds S apart",
+    ),
     ("mt19937", "the Mersenne Twister; it cannot jump"),
     ("chacha8", "the ChaCha stream cipher with 8 rounds"),
     ("chacha20", "the ChaCha stream cipher with 20 rounds"),
@@ -54,7 +69,7 @@ const CATALOG: &[(&str, &str)] = &[
     ("stdin64", "the same with 64-bit values"),
     (
         "file(PATH)",
-        "raw little-endian 32-bit values in a file or a named pipe",
+        "raw little-endian 32-bit values in a file, or the values in gzip, xz, zstd, .npy or dieharder's text",
     ),
     ("file8(PATH)", "the same with 8-bit values"),
     ("file16(PATH)", "the same with 16-bit values"),
@@ -67,13 +82,33 @@ const CATALOG: &[(&str, &str)] = &[
     ("command16(PROGRAM ARGS…)", "the same with 16-bit values"),
     ("command64(PROGRAM ARGS…)", "the same with 64-bit values"),
     (
+        "plugin(PATH)",
+        "a shared library with wordcrush's C interface, or SmokeRand's",
+    ),
+    (
+        "f32(SRC)",
+        "raw floats in [0, 1) from stdin, a file or a command: the top 24 bits of each, packed",
+    ),
+    ("f64(SRC)", "raw doubles in [0, 1): the top 32 bits of each"),
+    (
+        "decimal(SRC)",
+        "text: whole numbers, or fractions in [0, 1)",
+    ),
+    (
+        "hex(SRC)",
+        "text: hexadecimal numbers, or one long run of digits",
+    ),
+    ("bits(SRC)", "text: the characters 0 and 1"),
+    ("raw(SRC)", "the bytes as they are, whatever they look like"),
+    (
         "reverse(G)",
-        "G through a filter; likewise swap(G), high(G), low(G) and both(G)",
+        "G through a filter; likewise swap(G), high(G), low(G), both(G), reverse64(G) and swap64(G)",
     ),
     (
         "top(K,G)",
         "the top K bits of the values of G, packed into 32-bit values",
     ),
+    ("bottom(K,G)", "the low K bits, packed likewise"),
 ];
 
 /// The syntax of each kind of generator, with a line on what it is.
@@ -98,7 +133,15 @@ fn too_deep() -> ParseError {
 }
 
 impl Generator {
-    pub(super) fn within_limits(self) -> Result<Self, ParseError> {
+    /// A generator that has just been put together from checked ones.
+    pub(super) fn checked(self) -> Result<Self, ParseError> {
+        if !self.sources().into_iter().any(Source::tells_its_width) {
+            self.check_widths()?;
+        }
+        self.within_limits()
+    }
+
+    fn within_limits(self) -> Result<Self, ParseError> {
         let sources = self.sources();
         let outside = sources.iter().filter_map(|source| source.as_outside());
         if outside.filter(|outside| outside.is_stdin()).count() > 1 {
@@ -107,9 +150,15 @@ impl Generator {
             ))
         } else if self.depth() > MAX_NESTING {
             Err(too_deep())
-        } else if sources.len() > MAX_INSTANCES {
+        } else if sources.len() > MAX_SOURCES {
             Err(syntax(format!(
-                "a generator may combine {MAX_INSTANCES} sources at most"
+                "a generator may combine {MAX_SOURCES} sources at most"
+            )))
+        } else if self.count_instances(&|_| true) > MAX_INSTANCES
+            || self.count_instances(&|source| source.as_outside().is_some()) > MAX_COMMANDS
+        {
+            Err(syntax(format!(
+                "a generator may have {MAX_INSTANCES} instances at most, and {MAX_COMMANDS} of commands"
             )))
         } else if self.to_string().len() > MAX_TEXT {
             Err(too_long())
@@ -130,22 +179,30 @@ impl fmt::Display for Generator {
             Definition::Source(Source::Lcg(lcg)) => lcg.to_string(),
             Definition::Source(Source::Yardstick(yardstick)) => yardstick.name().to_owned(),
             Definition::Source(Source::Outside(outside)) => outside.to_string(),
+            Definition::Source(Source::Plugin(plugin)) => plugin.to_string(),
             Definition::Filtered(filter, inner) => filter.spell_around(inner),
-            Definition::Shuffle(word, components) => spell_shuffle(word, components),
+            Definition::Shuffle(word, components) => format!("{word}:{}", spell_all(components)),
             Definition::WholeShuffle(word, components) => {
-                format!("whole({})", spell_shuffle(word, components))
+                format!("whole({word}:{})", spell_all(components))
             }
+            Definition::Interleave(components) => format!("interleave({})", spell_all(components)),
+            Definition::Streams { count, step, inner } => match step {
+                1 => format!("streams({count},{inner})"),
+                _ if step.is_power_of_two() && *step > 1 << 10 => {
+                    format!("streams({count},step=2^{},{inner})", step.ilog2())
+                }
+                _ => format!("streams({count},step={step},{inner})"),
+            },
         })
     }
 }
 
-fn spell_shuffle(word: &Word, components: &[Generator]) -> String {
+fn spell_all(components: &[Generator]) -> String {
     let spell = |component: &Generator| match component.word() {
         Some(_) => format!("({component})"),
         None => component.to_string(),
     };
-    let components: Vec<_> = components.iter().map(spell).collect();
-    format!("{word}:{}", components.join(","))
+    Vec::from_iter(components.iter().map(spell)).join(",")
 }
 
 impl FromStr for Generator {
@@ -178,6 +235,9 @@ fn parse(text: &str, depth: usize) -> Result<Generator, ParseError> {
         return Err(too_deep());
     }
     let text = text.trim();
+    if let Some(error) = bare_path(text) {
+        return Err(error);
+    }
     match split_outside_parentheses(text, ':')?[..] {
         [word, components] => {
             let word: Word = word.parse()?;
@@ -209,29 +269,107 @@ fn parse(text: &str, depth: usize) -> Result<Generator, ParseError> {
             "text follows a closing parenthesis; is a comma missing?",
         ));
     };
-    let outside = |outside| Generator::from_source(Source::Outside(outside));
-    match fold_name(name).as_str() {
-        "file8" => Outside::file(inside, Width::Bits8).map(outside),
-        "file16" => Outside::file(inside, Width::Bits16).map(outside),
-        "file" => Outside::file(inside, Width::Bits32).map(outside),
-        "file64" => Outside::file(inside, Width::Bits64).map(outside),
-        "command8" => Outside::command(inside, Width::Bits8).map(outside),
-        "command16" => Outside::command(inside, Width::Bits16).map(outside),
-        "command" => Outside::command(inside, Width::Bits32).map(outside),
-        "command64" => Outside::command(inside, Width::Bits64).map(outside),
+    let folded = fold_name(name);
+    if let Some(source) = parse_source(&folded, inside) {
+        return source.map(Generator::from_source);
+    }
+    if let Some(format) = Format::named(&folded) {
+        // By itself this is just another name for `stdin`. In a format it settles the width.
+        if fold_name(inside) == "stdin32" {
+            let outside = Outside::stdin(Some(Width::Bits32)).read_as(format);
+            return Ok(Generator::from_source(Source::Outside(outside)));
+        }
+        return match parse(inside, depth + 1)?.0 {
+            Definition::Source(Source::Outside(outside)) if outside.is_bare() => Ok(
+                Generator::from_source(Source::Outside(outside.read_as(format))),
+            ),
+            _ => Err(syntax(format!(
+                "`{folded}` goes directly around `stdin`, `file(…)` or `command(…)`, as in `{folded}(stdin)`"
+            ))),
+        };
+    }
+    let (first, rest) = inside.split_once(',').unwrap_or(("", inside));
+    let filtered = |filter: Filter, inner| parse(inner, depth + 1)?.filtered(&filter);
+    match folded.as_str() {
         "whole" => parse(inside, depth + 1)?.whole(),
         "" => parse(inside, depth + 1),
-        "lcg" => parse_lcg(inside).map(Generator::from_source),
-        "top" => {
-            let (bits, inner) = inside.split_once(',').unwrap_or(("", inside));
-            let filter = Filter::top(bits)?;
-            parse(inner, depth + 1)?.filtered(&filter)
-        }
-        _ => match name.parse::<Filter>() {
-            Ok(filter) => parse(inside, depth + 1)?.filtered(&filter),
-            Err(_) => Err(misuse(name, text)),
-        },
+        "top" => filtered(Filter::top(first)?, rest),
+        "bottom" => filtered(Filter::bottom(first)?, rest),
+        "interleave" => parse_interleave(inside, depth + 1),
+        "streams" => parse_streams(first, rest, depth + 1),
+        _ => filtered(name.parse().map_err(|_| misuse(name, text))?, inside),
     }
+}
+
+/// A source with arguments, if `name` is that of one.
+fn parse_source(name: &str, inside: &str) -> Option<Result<Source, ParseError>> {
+    let stem = name.trim_end_matches(|character: char| character.is_ascii_digit());
+    let width = match &name[stem.len()..] {
+        "" => None,
+        bits => Some(Width::of_bits(bits.parse().ok()?)?),
+    };
+    Some(match (stem, width) {
+        ("file", _) => Outside::file(inside, width).map(Source::Outside),
+        ("command", _) => Outside::command(inside, width).map(Source::Outside),
+        ("plugin", _) => Plugin::parse(inside, width).map(Source::Plugin),
+        ("lcg", None) => parse_lcg(inside),
+        _ => return None,
+    })
+}
+
+fn parse_interleave(inside: &str, depth: usize) -> Result<Generator, ParseError> {
+    let components = split_outside_parentheses(inside, ',')?;
+    if split_outside_parentheses(inside, ':')?.len() > 1 || components.len() < 2 {
+        return Err(syntax(
+            "`interleave` takes two generators or more, and a shuffle among them needs parentheses: `interleave((fib:L59,L63),L64_28)`",
+        ));
+    }
+    let components = components.into_iter().map(|text| parse(text, depth));
+    Generator(Definition::Interleave(
+        components.collect::<Result<_, _>>()?,
+    ))
+    .checked()
+}
+
+fn parse_streams(count: &str, rest: &str, depth: usize) -> Result<Generator, ParseError> {
+    let count = parse_count(count)
+        .ok()
+        .and_then(|count| count.try_into().ok());
+    let Some(count @ 1..=MAX_INSTANCES) = count else {
+        return Err(syntax(format!(
+            "`streams` takes 1 to {MAX_INSTANCES} instances of a generator, as in `streams(8,pcg64)`"
+        )));
+    };
+    let step = rest.split_once(',').and_then(|(first, inner)| {
+        let (key, step) = first.split_once('=')?;
+        (fold_name(key) == "step").then_some((step, inner))
+    });
+    let (step, inner) = step.unwrap_or(("1", rest));
+    let (step, inner) = (parse_count(step)?, Box::new(parse(inner, depth)?));
+    if !inner.sources().into_iter().all(Source::takes_seed) {
+        return Err(syntax(format!(
+            "`streams` gives each instance its own seed, which a file or standard input ignores; for several files, write `interleave(file(a),file(b))` in place of `streams({count},{inner})`"
+        )));
+    }
+    Generator(Definition::Streams { count, step, inner }).checked()
+}
+
+/// The error for the path of a program or a file that stands where a generator should.
+fn bare_path(text: &str) -> Option<ParseError> {
+    let first_word = text.split_whitespace().next()?;
+    let is_path = first_word.contains(['/', '.']) && !text.contains(['(', ':', ',']);
+    is_path.then(|| path_error(text))
+}
+
+fn path_error(text: &str) -> ParseError {
+    let (local, path) = (
+        if text.contains('/') { "" } else { "./" },
+        quoting::quote(text),
+    );
+    syntax(format!(
+        "`{text}` is no generator's name; for a program write `command64({local}{text} {{seed}})`, or `command(…)` if its values have 32 bits; \
+         for a shared library `plugin({path})`; for data `file({path})`"
+    ))
 }
 
 impl Generator {
@@ -244,11 +382,11 @@ fn named_sources() -> Vec<(&'static str, Source)> {
     let lcgs = LEGENDS.map(|(name, lcg)| (name, Source::Lcg(lcg)));
     let yardsticks = yardstick::NAMES.map(|(name, known)| (name, Source::Yardstick(known)));
     let stdin = [
-        ("stdin8", Width::Bits8),
-        ("stdin16", Width::Bits16),
-        ("stdin", Width::Bits32),
-        ("stdin32", Width::Bits32),
-        ("stdin64", Width::Bits64),
+        ("stdin", None),
+        ("stdin8", Some(Width::Bits8)),
+        ("stdin16", Some(Width::Bits16)),
+        ("stdin32", None),
+        ("stdin64", Some(Width::Bits64)),
     ];
     let stdin = stdin.map(|(name, width)| (name, Source::Outside(Outside::stdin(width))));
     lcgs.into_iter().chain(yardsticks).chain(stdin).collect()
@@ -265,6 +403,9 @@ fn misuse(name: &str, text: &str) -> ParseError {
             "`{word}` is a word; name the generators that it shuffles, as in `fib:L59,L63`"
         ));
     }
+    if name == text && std::path::Path::new(text).is_file() {
+        return path_error(text);
+    }
     let stem = |form: &'static str| form.split('(').next().unwrap_or(form);
     let forms = CATALOG
         .iter()
@@ -272,6 +413,7 @@ fn misuse(name: &str, text: &str) -> ParseError {
         .filter(|form| !form.contains(':'));
     let forms: Vec<_> = forms
         .chain(["swap(G)", "high(G)", "low(G)", "both(G)"])
+        .chain(["reverse64(G)", "swap64(G)"])
         .collect();
     match forms
         .iter()
@@ -292,7 +434,10 @@ fn parse_lcg(arguments: &str) -> Result<Source, ParseError> {
 }
 
 /// Splits at each `separator` that is in no parentheses and no quotes.
-fn split_outside_parentheses(text: &str, separator: char) -> Result<Vec<&str>, ParseError> {
+pub(super) fn split_outside_parentheses(
+    text: &str,
+    separator: char,
+) -> Result<Vec<&str>, ParseError> {
     let unbalanced = || syntax("the parentheses do not match");
     let (mut pieces, mut start, mut depth, mut quote) = (Vec::new(), 0, 0usize, None);
     for (index, character) in text.char_indices() {

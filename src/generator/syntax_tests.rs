@@ -26,6 +26,21 @@ fn spellings_have_one_canonical_form() {
             "WHOLE( (fib: pcg64, swap(pcg64)) )",
             "whole(fib:pcg64,swap(pcg64))",
         ),
+        (
+            "Interleave( (fib:L59,L63), pcg32 )",
+            "interleave((fib:L59,L63),pcg32)",
+        ),
+        (
+            "streams( 4, Step = 1, Bottom(31, L59) )",
+            "streams(4,bottom(31,L59))",
+        ),
+        ("stdin32", "stdin"),
+        ("Decimal( stdin32 )", "decimal(stdin32)"),
+        ("F64(file64(a))", "f64(file(a))"),
+        (
+            "high(plugin( 'a,b.so' , avx2 ))",
+            "high(plugin(\"a,b.so\",avx2))",
+        ),
         ("fib:Stdin8,FILE8( a )", "fib:stdin8,file8(a)"),
         ("file( my values, v2.bin )", "file(\"my values, v2.bin\")"),
         (
@@ -92,6 +107,19 @@ fn errors_name_the_cause() {
         ("whole", "`whole(SHUFFLE)`"),
         ("whole(fib:pcg64,pcg32)", "`pcg32` gives 32-bit values"),
         ("file16", "`file16(PATH)`"),
+        ("bottom(33,L59)", "33 bits of the 32-bit values"),
+        ("swap64(file(a))", "needs a 64-bit source"),
+        ("high(decimal(stdin))", "needs a 64-bit source"),
+        ("f64(pcg64)", "directly around `stdin`"),
+        ("hex(raw(stdin))", "directly around `stdin`"),
+        ("interleave(pcg64)", "two generators or more"),
+        ("interleave(fib:L59,L63,L59)", "needs parentheses"),
+        ("interleave(pcg64,pcg32)", "cannot mix the 64-bit"),
+        ("streams(pcg64)", "as in `streams(8,pcg64)`"),
+        ("streams(2,file(a))", "`interleave(file(a),file(b))`"),
+        ("streams(64,streams(64,pcg64))", "1024 instances"),
+        ("streams(257,command(a))", "256 of commands"),
+        ("plugin()", "needs the path"),
         ("top(33,L59)", "1 to 32 bits"),
         ("fib:stdin,reverse(stdin)", "only once"),
         (
@@ -125,16 +153,29 @@ fn any_generator() -> impl Strategy<Value = Generator> {
             "stdin8",
             "command16(a b)",
             "whole(fib:pcg64,file64(a))",
+            "hex(file32(a))",
+            "decimal(file(a))",
+            "streams(3,step=2^40,fib:L59,L63)",
+            "interleave(pcg64,plugin(a,b))",
         ])
         .prop_map(String::from),
         any_lcg(),
         awkward().prop_map(|path| format!("file64({path})")),
+        awkward().prop_map(|path| format!("plugin({path})")),
         vec(awkward(), 1..4).prop_map(|words| format!("command({} '')", words.join(" "))),
     ];
     source
         .prop_map(|text| generator(&text))
         .prop_recursive(4, 20, 3, |inner| {
-            let filter = select(vec!["reverse", "swap", "high", "both", "top(7)"]);
+            let filter = select(vec![
+                "reverse",
+                "swap",
+                "high",
+                "both",
+                "top(7)",
+                "bottom(9)",
+                "swap64",
+            ]);
             prop_oneof![
                 (inner.clone(), filter).prop_map(|(inner, filter)| inner
                     .clone()

@@ -24,6 +24,14 @@ pub enum Width {
 }
 
 impl Width {
+    pub(super) const ALL: [Self; 4] = [Self::Bits8, Self::Bits16, Self::Bits32, Self::Bits64];
+
+    pub(super) fn of_bits(bits: u64) -> Option<Self> {
+        Self::ALL
+            .into_iter()
+            .find(|own| u64::from(own.bits()) == bits)
+    }
+
     pub(crate) fn bits(self) -> u32 {
         match self {
             Self::Bits8 => 8,

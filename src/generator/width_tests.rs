@@ -151,7 +151,7 @@ proptest! {
         let words = model.bytes.as_chunks().0.iter().copied().map(u32::from_le_bytes);
         let words: Vec<_> = words.collect();
         prop_assert_eq!(generator.width().bits() as usize, 8 * model.value_bytes);
-        prop_assert_eq!(generator.length().unwrap(), Some(words.len() as u64));
+        prop_assert_eq!(generator.length(0).unwrap(), Some(words.len() as u64));
         for backend in Backend::under_test() {
             let mut stream = generator.open_on(backend, SEED, 0).unwrap();
             prop_assert_eq!(stream.width(), generator.width());

@@ -41,7 +41,12 @@ pub(crate) struct Line<'a> {
 impl<'a> Line<'a> {
     pub(crate) fn new(survey: &'a Survey<'a>, track: Track) -> Self {
         let (state, battery) = (survey.state(track), survey.plan.battery(track));
-        let Assessment { score, caveats } = survey.assess(track);
+        let Assessment { score, mut caveats } = survey.assess(track);
+        for hint in score.records().into_iter().flat_map(|record| &record.hints) {
+            if !caveats.contains(hint) {
+                caveats.push(hint.clone());
+            }
+        }
         let lacks_a_p_value = match &score {
             Score::Tests(tally) => tally.unsettled().next().is_some(),
             Score::Length(reach) => matches!(reach.verdict(), LengthVerdict::Undefined),

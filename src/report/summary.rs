@@ -1,5 +1,7 @@
 //! All the lines of one row.
 
+use std::collections::HashSet;
+
 use super::line::{Line, Status};
 use crate::battery::Shape;
 use crate::battery::testu01::crush::ORIGIN;
@@ -54,7 +56,9 @@ impl<'a> Summary<'a> {
             .then(|| "other data than in the first row of this name".into());
         let repeat = lines.iter().filter_map(|line| line.repeats).min();
         let repeat = repeat.map(|seed| format!("results identical to seed {seed}'s"));
-        let own = lines.iter().flat_map(|line| line.caveats.clone());
+        let mut said = HashSet::new();
+        let own = lines.iter().flat_map(|line| &line.caveats);
+        let own = own.filter(|&caveat| said.insert(caveat)).cloned();
         own.chain(other_data).chain(repeat).collect()
     }
 

@@ -53,6 +53,9 @@ pub(super) fn spawn(
         .zip(child.stderr.take())
         .expect("both are piped");
 
+    let who = job.plugin().map_or("the worker".into(), |name| {
+        format!("{name}, or the worker that called it,")
+    });
     tokio::spawn(async move {
         let relay = async {
             let mut lines = BufReader::new(stdout).lines();
@@ -70,7 +73,7 @@ pub(super) fn spawn(
         let ((), last_words, status) = tokio::join!(relay, tail(stderr), wait);
         let exit = status.map_or_else(
             |error| Exit::Failed(error.to_string()),
-            |status| interpret(status, last_words),
+            |status| interpret(&who, status, last_words),
         );
         let _ = messages.send((id, Message::Ended(exit)));
     });
@@ -89,12 +92,12 @@ async fn tail(mut output: impl AsyncRead + Unpin) -> String {
     String::from_utf8_lossy(&kept).trim().to_owned()
 }
 
-fn interpret(status: ExitStatus, last_words: String) -> Exit {
+fn interpret(who: &str, status: ExitStatus, last_words: String) -> Exit {
     match (status.code(), status.signal()) {
-        (Some(0), _) => Exit::Done,
+        (Some(code), _) if code == i32::from(worker::EXIT_DONE) => Exit::Done,
         (Some(code), _) if code == i32::from(worker::EXIT_STORE_FAILED) => Exit::StoreFailed(last_words),
         (Some(code), _) if code == i32::from(worker::EXIT_FAILED) => Exit::Failed(last_words),
         (_, Some(system::OUT_OF_CPU_TIME)) => Exit::Failed("the test was stopped at 20 times its usual CPU time, as happens on a degenerate stream".into()),
-        _ => Exit::Failed(format!("the worker crashed ({status}) {last_words}").trim_end().to_owned()),
+        _ => Exit::Failed(format!("{who} crashed ({status}) {last_words}").trim_end().to_owned()),
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use crate::battery::{Candidate, Unit};
+use crate::battery::{Candidate, Threads, Unit};
 use crate::experiment::Track;
 
 /// How far down the queue to look for a unit that fits the free memory.
@@ -81,16 +81,14 @@ impl Scheduler {
         let Candidate {
             unit,
             memory_mib,
-            thread_mib,
+            threads: Threads { most, mib_each },
         } = queued.remove(index);
         self.offer(track, queued);
-        let further = thread_mib.map_or(0, |each| {
-            let affordable = free_mib.saturating_sub(memory_mib) / each.max(1);
-            affordable.min(fair_share as u64 - 1)
-        });
+        let affordable = free_mib.saturating_sub(memory_mib) / mib_each.max(1);
+        let further = affordable.min(fair_share.min(most) as u64 - 1);
         let held = Resources {
             cores: 1 + further as usize,
-            memory_mib: memory_mib + further * thread_mib.unwrap_or(0),
+            memory_mib: memory_mib + further * mib_each,
         };
         self.used.cores += held.cores;
         self.used.memory_mib += held.memory_mib;
@@ -121,7 +119,7 @@ mod tests {
                 position: 0,
             },
             memory_mib,
-            thread_mib: None,
+            threads: Threads::ONE,
         }
     }
 
@@ -129,7 +127,7 @@ mod tests {
         vec![Candidate {
             unit: Unit::Turn,
             memory_mib: 10,
-            thread_mib: Some(10),
+            threads: Threads::any(10),
         }]
     }
 

@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock};
 use std::{fs, io};
 
-use rustix::process::{Pid, Signal, kill_process_group};
+use rustix::process::{Pid, Signal, kill_process, kill_process_group};
 use rustix::time::{ClockId, clock_gettime};
 
 pub(crate) use memory::available_memory_mib;
@@ -155,6 +155,18 @@ pub(crate) fn signal_group(leader: u32, signal: i32) {
     if let Some((group, signal)) = group.zip(Signal::from_named_raw(signal)) {
         let _ = kill_process_group(group, signal);
     }
+}
+
+pub(crate) fn signal(process: u32, signal: i32) {
+    let process = process.try_into().ok().and_then(Pid::from_raw);
+    if let Some((process, signal)) = process.zip(Signal::from_named_raw(signal)) {
+        let _ = kill_process(process, signal);
+    }
+}
+
+/// Runs no handler on the way out, since one may wait for a thread that is stuck.
+pub(crate) fn exit_at_once(status: u8) -> ! {
+    signal_hook::low_level::exit(status.into())
 }
 
 /// From now on SIGTERM sets the returned flag, and no longer ends the process.

@@ -10,7 +10,7 @@ use crate::backend::Backend;
 use crate::battery::statistic::Statistic;
 use crate::battery::streaming::kinds;
 use crate::battery::subject::Subject;
-use crate::generator::{Cutoff, Halt, ReadAhead, Stream, StreamError};
+use crate::generator::{Cutoff, Halt, Lead, ReadAhead, Stream, StreamError, Watch};
 
 /// Long enough to repay what each thread rereads, and short enough for a display of progress.
 const LONGEST_PIECE: Duration = Duration::from_secs(2);
@@ -151,8 +151,11 @@ impl<'a> Check<'a> {
         to_bytes: u64,
     ) -> Result<(), StreamError> {
         let Subject { source, skip } = self.subject;
-        let open =
-            |words| (source.generator).open_until(&self.cutoff, source.seeding, skip + words);
+        let watch = Watch {
+            cutoff: self.cutoff.clone(),
+            ..Watch::default()
+        };
+        let open = |words| (source.generator).open_until(&watch, source.seeding, skip + words);
         let stream = match (stream.as_mut(), self.threads) {
             (Some(stream), _) => stream,
             (None, 1) => stream.insert(open(0)?),
@@ -160,7 +163,7 @@ impl<'a> Check<'a> {
                 return run.advance_parallel(&open, to_bytes, threads);
             }
             (None, _) => {
-                let ahead = ReadAhead::new(open(0)?, self.cutoff.clone());
+                let ahead = ReadAhead::new(open(0)?, self.cutoff.clone(), Lead::LONG);
                 stream.insert(Box::new(ahead.map_err(StreamError::other)?))
             }
         };

@@ -9,7 +9,7 @@ use super::{FIRST_LOG2, PractRand, PractRandError, TITLE};
 use crate::battery::assessment::{Assessment, Reach, Score, Shape};
 use crate::battery::fold::Fold;
 use crate::battery::interface::{
-    Battery, Candidate, Preview, Progress, Unit, WorkError, Workbench,
+    Battery, Candidate, Preview, Progress, Threads, Unit, WorkError, Workbench,
 };
 use crate::battery::kind::{self, Diagnosis, Kind, Planning};
 use crate::battery::limits::{
@@ -225,7 +225,7 @@ impl Battery for PractRandPlan {
         let candidate = Candidate {
             unit: Unit::Whole,
             memory_mib: MEMORY_MIB,
-            thread_mib: None,
+            threads: Threads::ONE,
         };
         Progress {
             ready: Vec::from_iter((!is_finished && self.sha256.is_some()).then_some(candidate)),

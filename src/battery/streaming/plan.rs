@@ -10,7 +10,7 @@ use super::{Folding, TestKind, step_bytes};
 use crate::battery::assessment::{Assessment, Reach, Score, Shape};
 use crate::battery::fold::Fold;
 use crate::battery::interface::{
-    Battery, Candidate, Preview, Progress, Unit, WorkError, Workbench,
+    Battery, Candidate, Preview, Progress, Threads, Unit, WorkError, Workbench,
 };
 use crate::battery::kind::{self, Diagnosis, Kind};
 use crate::battery::limits::{FOLD, KEEP_GOING, Limits, MAX_LENGTH, THRESHOLD, odd_skip_warning};
@@ -195,7 +195,11 @@ impl<L: Lineup> Battery for StreamingPlan<L> {
         let candidate = Candidate {
             unit: Unit::Turn,
             memory_mib: L::MEMORY_MIB,
-            thread_mib: subject.source.splits().then_some(L::THREAD_MIB),
+            threads: if subject.source.splits() {
+                Threads::any(L::THREAD_MIB)
+            } else {
+                Threads::in_order(subject.source)
+            },
         };
         Progress {
             ready: Vec::from_iter((!is_finished).then_some(candidate)),

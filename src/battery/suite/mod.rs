@@ -15,7 +15,9 @@ pub(super) use rules::{FAILED, RETEST, SUSPECT, TESTS};
 
 use self::walk::Walk;
 use super::assessment::{Assessment, Engine, Score, Shape, Tally};
-use super::interface::{Battery, Candidate, Preview, Progress, Unit, WorkError, Workbench};
+use super::interface::{
+    Battery, Candidate, Preview, Progress, Threads, Unit, WorkError, Workbench,
+};
 use super::program::Tools;
 use super::record::{Records, TestOutcome, Work};
 use super::scope::{Extent, Scope};
@@ -87,6 +89,11 @@ pub(crate) trait Suite: Serialize + Debug + Send + Sync {
     /// As in [`Battery`].
     fn is_current(&self) -> bool {
         true
+    }
+
+    /// As in [`Battery`].
+    fn most_length_wanted(&self) -> u64 {
+        0
     }
 
     /// As in [`Battery`].
@@ -185,6 +192,10 @@ impl<S: Suite> Battery for S {
         Suite::absence(self)
     }
 
+    fn most_length_wanted(&self) -> u64 {
+        Suite::most_length_wanted(self)
+    }
+
     fn check(&self, subject: Subject<'_>) -> Result<(), String> {
         Suite::check(self, subject)?;
         let (label, source) = (self.label(), subject.source);
@@ -226,7 +237,7 @@ impl<S: Suite> Battery for S {
                 .iter()
                 .map(|&n| cost(n).memory_mib)
                 .fold(0, u64::max),
-            thread_mib: None,
+            threads: Threads::in_order(subject.source),
             unit: Unit::Tests { numbers, position },
         };
         let rounds: usize = chain.retests().map(|retest| retest.rounds.len()).sum();

@@ -1,26 +1,25 @@
 //! Generators outside this program: standard input, files and commands.
 //!
-//! They give raw little-endian values. None is ever rewound or padded: when the data end, so does
-//! the stream.
+//! None is ever rewound or padded: when the data end, so does the stream.
 
 mod child;
-mod quoting;
+mod opening;
 mod reader;
 mod waiting;
+mod wire;
 
 #[cfg(test)]
 mod tests;
 
-use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
-use std::{env, fmt, fs, io};
+use std::{fmt, io};
 
-use super::{Access, BoxedStream, Cutoff, Hasher, ParseError, STALL_VARIABLE, StreamError, Width};
+pub(crate) use opening::stall_limit;
+
+use super::format::{self, Format, Reading};
+use super::source::resolve;
+use super::{Access, Hasher, ParseError, StreamError, Width, quoting};
 use crate::system;
-use child::Child;
-use reader::{OutsideStream, Supply};
-use waiting::Patience;
 
 /// The environment variable in which a command finds its seed.
 pub const SEED_VARIABLE: &str = "WORDCRUSH_SEED";
@@ -30,7 +29,7 @@ const SEED_MARK: &str = "{seed}";
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Outside {
     origin: Origin,
-    pub(super) width: Width,
+    pub(super) reading: Reading,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -42,35 +41,85 @@ enum Origin {
 }
 
 impl Outside {
-    pub(super) fn stdin(width: Width) -> Self {
-        Self {
-            origin: Origin::Stdin,
+    fn new(origin: Origin, width: Option<Width>) -> Self {
+        let reading = Reading {
             width,
-        }
+            ..Reading::default()
+        };
+        Self { origin, reading }
     }
 
-    pub(super) fn file(text: &str, width: Width) -> Result<Self, ParseError> {
+    pub(super) fn stdin(width: Option<Width>) -> Self {
+        Self::new(Origin::Stdin, width)
+    }
+
+    pub(super) fn file(text: &str, width: Option<Width>) -> Result<Self, ParseError> {
         match quoting::unquote(text, |_| false).pop() {
-            Some(path) if !path.is_empty() => Ok(Self {
-                origin: Origin::File(path),
-                width,
-            }),
+            Some(path) if !path.is_empty() => Ok(Self::new(Origin::File(path), width)),
             _ => Err(ParseError::Syntax(
                 "`file` needs a path: `file(values.bin)`".into(),
             )),
         }
     }
 
-    pub(super) fn command(text: &str, width: Width) -> Result<Self, ParseError> {
+    pub(super) fn command(text: &str, width: Option<Width>) -> Result<Self, ParseError> {
         let mut words = quoting::unquote(text, char::is_whitespace).into_iter();
         match words.next() {
-            Some(program) if !program.is_empty() => Ok(Self {
-                origin: Origin::Command(program, words.collect()),
-                width,
-            }),
+            Some(program) if !program.is_empty() => {
+                Ok(Self::new(Origin::Command(program, words.collect()), width))
+            }
             _ => Err(ParseError::Syntax(
                 "`command` needs a program: `command(./generator {seed})`".into(),
             )),
+        }
+    }
+
+    /// Whether no format is named around it.
+    pub(super) fn is_bare(&self) -> bool {
+        self.reading.format == Format::Binary
+    }
+
+    pub(super) fn read_as(mut self, format: Format) -> Self {
+        self.reading.format = format;
+        // The type of the floats says all.
+        if matches!(format, Format::F32 | Format::F64) {
+            self.reading.width = None;
+        }
+        self
+    }
+
+    pub(super) fn width(&self) -> Width {
+        self.reading.width.unwrap_or_default()
+    }
+
+    /// Whether the data are expected to tell their width. Any file may.
+    pub(super) fn tells_its_width(&self) -> bool {
+        let Origin::File(path) = &self.origin else {
+            return false;
+        };
+        self.reading.width.is_none()
+            && match self.reading.format {
+                Format::Decimal | Format::Hex => true,
+                Format::Binary => path.contains(".npy"),
+                Format::Raw | Format::F32 | Format::F64 | Format::Bits => false,
+            }
+    }
+
+    /// Its text, were it read in another way.
+    pub(super) fn respell(&self, format: Format, width: Option<Width>) -> String {
+        let bits = width.map_or(String::new(), |width| width.bits().to_string());
+        let source = match &self.origin {
+            Origin::Stdin => format!("stdin{bits}"),
+            Origin::File(path) => format!("file{bits}({})", quoting::quote(path)),
+            Origin::Command(program, arguments) => {
+                let words = std::iter::once(program).chain(arguments);
+                let words: Vec<_> = words.map(|word| quoting::quote(word)).collect();
+                format!("command{bits}({})", words.join(" "))
+            }
+        };
+        match format.name() {
+            Some(name) => format!("{name}({source})"),
+            None => source,
         }
     }
 
@@ -91,21 +140,8 @@ impl Outside {
         }
     }
 
-    /// How many whole words it has, if it is a regular file.
-    pub(super) fn length(&self) -> Result<Option<u64>, StreamError> {
-        let Origin::File(path) = &self.origin else {
-            return Ok(None);
-        };
-        let metadata = fs::metadata(path).map_err(|error| self.cannot("open", error))?;
-        Ok(metadata.is_file().then_some(metadata.len() / 4))
-    }
-
     pub(super) fn resolve_against(&mut self, dir: &Path) {
-        let resolve = |path: &mut String| {
-            let joined = dir.join(&path);
-            let absolute = std::path::absolute(&joined).unwrap_or(joined);
-            *path = absolute.to_string_lossy().into_owned();
-        };
+        let resolve = |path: &mut String| resolve(path, dir);
         match &mut self.origin {
             Origin::Stdin => {}
             Origin::File(path) => resolve(path),
@@ -142,49 +178,12 @@ impl Outside {
         let digests = paths
             .iter()
             .map(|path| digest_of(path, hash).map_err(|error| self.cannot("read", error)));
-        digests.collect()
-    }
-
-    pub(super) fn start(&self, seed: u64, cutoff: &Cutoff) -> Result<BoxedStream, StreamError> {
-        let patience = Patience {
-            stall_limit: stall_limit(env::var(STALL_VARIABLE).ok().as_deref())?,
-            cutoff: cutoff.clone(),
-        };
-        self.start_with(seed, patience)
-    }
-
-    fn start_with(&self, seed: u64, patience: Patience) -> Result<BoxedStream, StreamError> {
-        let (input, supply) = match &self.origin {
-            Origin::Stdin => {
-                let input = io::stdin().as_fd().try_clone_to_owned();
-                (
-                    input.map_err(|error| self.cannot("read", error))?.into(),
-                    Supply::Pipe,
-                )
-            }
-            Origin::File(path) => {
-                let input = waiting::open_without_waiting(path.as_ref());
-                let supply = if self.access() == Access::Jump {
-                    Supply::File
-                } else {
-                    Supply::Pipe
-                };
-                (input.map_err(|error| self.cannot("open", error))?, supply)
-            }
-            Origin::Command(program, arguments) => {
-                let started = find_program(program)
-                    .and_then(|path| Child::spawn(&path, &with_seed(arguments, seed), seed));
-                let (child, output) = started.map_err(|error| self.cannot("start", error))?;
-                (output, Supply::Command(child))
-            }
-        };
-        Ok(Box::new(OutsideStream::new(
-            self.to_string(),
-            self.width,
-            input,
-            supply,
-            patience,
-        )?))
+        let mut digests = digests.collect::<Result<Vec<_>, _>>()?;
+        // A stored result for the bytes of such a file is not one for its values.
+        if self.is_decoded_file() {
+            digests.push(format!("decoded by version {}", format::VERSION));
+        }
+        Ok(digests)
     }
 
     fn cannot(&self, action: &'static str, cause: io::Error) -> StreamError {
@@ -198,21 +197,7 @@ impl Outside {
 
 impl fmt::Display for Outside {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let width = match self.width {
-            Width::Bits8 => "8",
-            Width::Bits16 => "16",
-            Width::Bits32 => "",
-            Width::Bits64 => "64",
-        };
-        match &self.origin {
-            Origin::Stdin => write!(f, "stdin{width}"),
-            Origin::File(path) => write!(f, "file{width}({})", quoting::quote(path)),
-            Origin::Command(program, arguments) => {
-                let words = std::iter::once(program).chain(arguments);
-                let words: Vec<_> = words.map(|word| quoting::quote(word)).collect();
-                write!(f, "command{width}({})", words.join(" "))
-            }
-        }
+        f.write_str(&self.respell(self.reading.format, self.reading.width))
     }
 }
 
@@ -247,16 +232,6 @@ fn is_pipe_or_device(path: &Path) -> bool {
         .is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir())
 }
 
-fn stall_limit(setting: Option<&str>) -> Result<Option<Duration>, StreamError> {
-    let Some(text) = setting.filter(|text| !text.is_empty()) else {
-        return Ok(Some(Duration::from_secs(60)));
-    };
-    match text.trim().parse().map(Duration::try_from_secs_f64) {
-        Ok(Ok(limit)) => Ok((!limit.is_zero()).then_some(limit)),
-        _ => Err(StreamError::StallSetting(text.to_owned())),
-    }
-}
-
 /// A name with no slash is looked up on `PATH`, as a shell would.
 fn find_program(program: &str) -> io::Result<PathBuf> {
     if program.contains('/') {
@@ -269,7 +244,7 @@ fn find_program(program: &str) -> io::Result<PathBuf> {
     })
 }
 
-fn digest_of(path: &Path, hash: &mut Hasher<'_>) -> io::Result<String> {
+pub(super) fn digest_of(path: &Path, hash: &mut Hasher<'_>) -> io::Result<String> {
     if is_pipe_or_device(path) {
         return Err(io::Error::other("it is not a regular file"));
     }

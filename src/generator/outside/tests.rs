@@ -1,8 +1,12 @@
+use std::fs;
+use std::time::Duration;
+
 use tempfile::TempDir;
 
+use super::waiting::{Patience, parse_stall_limit as stall_limit};
 use super::*;
 use crate::generator::tests::{generator, take};
-use crate::generator::{Generator, Seeding};
+use crate::generator::{Cutoff, Generator, Hints, STALL_VARIABLE, Seeding};
 
 const SEED: Seeding = Seeding::equal(7);
 
@@ -87,7 +91,7 @@ fn shuffles_and_filters_give_all_that_they_can_before_the_end() {
         let finite = within(&dir, &pattern.replace('G', "file(values.bin)"));
         let is_all_files = !pattern.contains("L59");
         assert_eq!(
-            finite.length().unwrap(),
+            finite.length(0).unwrap(),
             is_all_files.then_some(available as u64)
         );
         let mut stream = finite.open(SEED, 0).unwrap();
@@ -108,9 +112,9 @@ fn shuffles_and_filters_give_all_that_they_can_before_the_end() {
 fn only_regular_files_have_a_length() {
     let (dir, _) = folder();
     for text in ["L59", "stdin", "file(/dev/zero)", "command(cat values.bin)"] {
-        assert_eq!(within(&dir, text).length().unwrap(), None, "{text}");
+        assert_eq!(within(&dir, text).length(0).unwrap(), None, "{text}");
     }
-    let absent = within(&dir, "swap(file(absent))").length().unwrap_err();
+    let absent = within(&dir, "swap(file(absent))").length(0).unwrap_err();
     assert_mentions(&absent.to_string(), &["cannot open", "absent"]);
 }
 
@@ -174,9 +178,9 @@ fn silence_is_a_stall() {
             .unwrap()
             .success()
     );
-    let pipe = Outside::file(pipe.to_str().unwrap(), Width::Bits32).unwrap();
+    let pipe = Outside::file(pipe.to_str().unwrap(), None).unwrap();
     assert_eq!(pipe.access(), Access::Once);
-    for source in [pipe, Outside::command("sleep 100", Width::Bits32).unwrap()] {
+    for source in [pipe, Outside::command("sleep 100", None).unwrap()] {
         let error = source
             .start_with(
                 1,
@@ -184,7 +188,9 @@ fn silence_is_a_stall() {
                     stall_limit: Some(Duration::from_millis(50)),
                     cutoff: Cutoff::default(),
                 },
+                &Hints::default(),
             )
+            .and_then(|mut stream| stream.fill(&mut [0]))
             .err()
             .unwrap();
         assert_mentions(&error.to_string(), &["stalled", STALL_VARIABLE]);

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::Errno;
 
-use crate::generator::Cutoff;
+use crate::generator::{Cutoff, StreamError};
 
 /// How soon a wait notices its cutoff.
 const LONGEST_POLL: Duration = Duration::from_millis(50);
@@ -50,5 +50,15 @@ pub(super) fn wait_for_input(input: &File, patience: &Patience) -> io::Result<Wa
             Ok(0) | Err(Errno::INTR) => {}
             Err(error) => return Err(error.into()),
         }
+    }
+}
+
+pub(super) fn parse_stall_limit(setting: Option<&str>) -> Result<Option<Duration>, StreamError> {
+    let Some(text) = setting.filter(|text| !text.is_empty()) else {
+        return Ok(Some(Duration::from_secs(60)));
+    };
+    match text.trim().parse().map(Duration::try_from_secs_f64) {
+        Ok(Ok(limit)) => Ok((!limit.is_zero()).then_some(limit)),
+        _ => Err(StreamError::StallSetting(text.to_owned())),
     }
 }

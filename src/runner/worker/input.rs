@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use crate::battery::{Record, Source, WorkError};
 use crate::digest;
-use crate::generator::{Stream, StreamError, Width};
+use crate::generator::{Cutoff, Hints, Lead, ReadAhead, Stream, StreamError, Watch, Width};
 use crate::store::{Digests, Store};
 
 /// Fewer than any test reads.
@@ -16,6 +16,7 @@ pub(super) struct Input<'a> {
     start: u64,
     files: Mutex<Digests>,
     opening: Arc<OnceLock<String>>,
+    hints: Hints,
 }
 
 impl<'a> Input<'a> {
@@ -36,29 +37,66 @@ impl<'a> Input<'a> {
             start,
             files: Mutex::new(files),
             opening: Arc::default(),
+            hints: Hints::default(),
         })
     }
 
-    pub(super) fn open(&self, position: u64) -> Result<Box<dyn Stream + Send>, StreamError> {
-        let generator = &self.source.generator;
-        let inner = generator.open(self.source.seeding, position)?;
-        if position != self.start || !generator.is_outside() {
-            return Ok(inner);
+    pub(super) fn open(
+        &self,
+        position: u64,
+        reads_ahead: bool,
+    ) -> Result<Box<dyn Stream + Send>, StreamError> {
+        let Source {
+            generator, seeding, ..
+        } = self.source;
+        let is_start = position == self.start;
+        if self.source.splits() && !generator.is_outside() {
+            // Through a stream of its own, so that nothing comes between the generator and a timing.
+            if is_start {
+                let mut first =
+                    generator.looked_over(generator.open(*seeding, position)?, &self.hints);
+                first.fill(&mut [0; 2 * OPENING_VALUES])?;
+            }
+            return generator.open(*seeding, position);
         }
-        Ok(Box::new(Tap {
-            inner,
-            values: Vec::new(),
-            opening: Arc::clone(&self.opening),
-        }))
+        let watch = Watch {
+            cutoff: Cutoff::default(),
+            hints: self.hints.clone(),
+        };
+        let mut stream = generator.open_until(&watch, *seeding, position)?;
+        if is_start {
+            stream = generator.looked_over(stream, &self.hints);
+        }
+        if is_start && generator.is_outside() {
+            stream = Box::new(Tap {
+                inner: stream,
+                values: Vec::new(),
+                opening: Arc::clone(&self.opening),
+            });
+        }
+        if reads_ahead {
+            let ahead = ReadAhead::new(stream, watch.cutoff, Lead::SHORT);
+            stream = Box::new(ahead.map_err(StreamError::other)?);
+        }
+        Ok(stream)
+    }
+
+    pub(super) fn hints(&self) -> Vec<String> {
+        self.hints.all()
     }
 
     /// For a worker that goes on from `record`, and so never sees the first values.
     pub(super) fn resume_from(&self, record: &Record) {
-        if let Some(opening) = &record.opening
-            && record.work.position == self.start
-        {
+        if record.work.position != self.start {
+            return;
+        }
+        if let Some(opening) = &record.opening {
             self.opening.get_or_init(|| opening.clone());
         }
+        record
+            .hints
+            .iter()
+            .for_each(|hint| self.hints.add(hint.clone()));
     }
 
     /// The digest of the first values, for a record. Fails if a file has changed under the work.

@@ -15,7 +15,8 @@ use crate::generator::{Stream, StreamError};
 use crate::store::{Room, Shelf, Store};
 use crate::system;
 
-/// Apart from 1, with which a battery's C library may exit on its own errors.
+// Apart from 0 and 1, with which a plugin or a battery's C library may end the process.
+pub(crate) const EXIT_DONE: u8 = 12;
 pub(crate) const EXIT_FAILED: u8 = 10;
 pub(crate) const EXIT_STORE_FAILED: u8 = 11;
 
@@ -27,6 +28,14 @@ pub(crate) struct Job {
     pub(super) unit: Unit,
     pub(super) threads: usize,
     pub(super) tools: Tools,
+}
+
+impl Job {
+    /// The name of its generator, if that has a plugin.
+    pub(crate) fn plugin(&self) -> Option<String> {
+        let generator = &self.source.generator;
+        generator.has_plugin().then(|| generator.to_string())
+    }
 }
 
 /// What a worker tells the runner before it ends.
@@ -65,7 +74,9 @@ pub(crate) fn work(
         shelf: Mutex::new(shelf),
         checkpoints: Mutex::new(checkpoints),
     };
-    battery.run(&job.unit, &worker)
+    let outcome = battery.run(&job.unit, &worker);
+    worker.pass_on_hints();
+    outcome
 }
 
 struct Worker<'a> {
@@ -82,8 +93,15 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Worker<'_> {
+    /// The runner shows each just once.
+    fn pass_on_hints(&self) -> Vec<String> {
+        let hints = self.input.hints();
+        hints.iter().for_each(|hint| self.warn(hint.clone()));
+        hints
+    }
+
     fn sign(&self, drafts: Vec<Draft>) -> Result<Vec<Record>, WorkError> {
-        let opening = self.input.vouch()?;
+        let (opening, hints) = (self.input.vouch()?, self.pass_on_hints());
         let made_by = Provenance {
             program: crate::NAME_AND_VERSION.into(),
             processor: system::processor_name(),
@@ -95,6 +113,7 @@ impl Worker<'_> {
             cpu_seconds: (draft.cpu_seconds * 1e6).round() / 1e6,
             peak_mib: system::peak_memory_mib(),
             opening: opening.clone(),
+            hints: hints.clone(),
             outcome: draft.outcome,
         };
         Ok(drafts.into_iter().map(record).collect())
@@ -110,7 +129,11 @@ impl Workbench for Worker<'_> {
     }
 
     fn threads(&self) -> usize {
-        self.job.threads
+        if self.job.source.splits() {
+            self.job.threads
+        } else {
+            1
+        }
     }
 
     fn tools(&self) -> &Tools {
@@ -118,7 +141,7 @@ impl Workbench for Worker<'_> {
     }
 
     fn open(&self, position: u64) -> Result<Box<dyn Stream + Send>, StreamError> {
-        self.input.open(position)
+        self.input.open(position, self.job.threads > self.threads())
     }
 
     fn records(&self) -> &Records {

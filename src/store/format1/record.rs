@@ -109,6 +109,7 @@ pub(in crate::store) fn records(
         cpu_seconds,
         peak_mib: old.peak_mib,
         opening: old.opening.clone(),
+        hints: Vec::new(),
         outcome,
     };
     let records = outcomes.into_iter().map(record).collect();

@@ -194,6 +194,10 @@ impl Suite for BitPlan {
         self.version == current_version()
     }
 
+    fn most_length_wanted(&self) -> u64 {
+        BitBattery::LENGTHS.end() / 4
+    }
+
     fn check(&self, subject: Subject<'_>) -> Result<(), String> {
         let needed = self.bytes(subject).max(*BitBattery::LENGTHS.start());
         match bytes_left(subject) {

@@ -30,3 +30,11 @@ pub(super) fn quote(word: &str) -> String {
         format!("'{}'", word.replace('\'', "'\"'\"'"))
     }
 }
+
+/// As [`quote`], where a comma would end the word.
+pub(super) fn quote_in_list(word: &str) -> String {
+    match quote(word) {
+        bare if bare == word && word.contains(',') => format!("\"{word}\""),
+        quoted => quoted,
+    }
+}
