@@ -1,11 +1,14 @@
 //! When a long stream has been tested enough.
 
+use std::ops::Not;
+
 use serde::{Deserialize, Serialize};
 
 use super::fold::Fold;
 use super::scope::Extent;
 use super::settings::{Form, Key, Settings};
 use super::statistic::{Milestone, Statistic};
+use super::subject::Subject;
 use crate::text::Length;
 
 pub(super) const FOLD: Key<Fold> = Key::new("fold", Form::Text);
@@ -30,16 +33,29 @@ pub(crate) struct Limits {
     pub(crate) max_length: Length,
     pub(crate) threshold: f64,
     pub(crate) keep_going: bool,
+    /// No length was asked for, so a source that ends is tested as far as it goes.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub(crate) ends_with_source: bool,
 }
 
 impl Limits {
     pub(super) fn new(settings: &Settings, default_threshold: f64) -> Result<Self, String> {
+        let asked = settings.get(&MAX_LENGTH)?;
         Ok(Self {
             fold: settings.get(&FOLD)?.unwrap_or_default(),
-            max_length: settings.get(&MAX_LENGTH)?.unwrap_or(Length::PAPER),
+            max_length: asked.unwrap_or(Length::PAPER),
             threshold: settings.get(&THRESHOLD)?.unwrap_or(default_threshold),
             keep_going: settings.get(&KEEP_GOING)?.unwrap_or(false),
+            ends_with_source: asked.is_none(),
         })
+    }
+
+    /// The limits for a source that has so many bytes past the start, where that is known.
+    pub(super) fn cut_to(mut self, source_bytes: Option<u64>) -> Self {
+        if let Some(bytes) = source_bytes.filter(|_| self.ends_with_source) {
+            self.max_length = self.max_length.min(Length::within(bytes));
+        }
+        self
     }
 
     /// The milestones that were asked for. A record may go further.
@@ -91,13 +107,21 @@ impl Limits {
         format!("{battery} ({} folding) up to 2^{log2} bytes", self.fold)
     }
 
-    pub(super) fn preview(self, engine: &str) -> String {
-        format!("{engine}, {} folding, up to {}", self.fold, self.max_length)
+    /// `sizes` has the bytes of each source, where they are known.
+    pub(super) fn preview(self, engine: &str, sizes: impl Iterator<Item = Option<u64>>) -> String {
+        let longest = sizes.map(|bytes| self.cut_to(bytes).max_length).max();
+        let length = longest.unwrap_or(self.max_length);
+        format!("{engine}, {} folding, up to {length}", self.fold)
     }
 
-    pub(super) fn flags(self) -> String {
+    pub(super) fn flags(self, subject: Subject<'_>) -> String {
         let keep_going = if self.keep_going { " --keep-going" } else { "" };
-        let log2 = self.max_length.log2();
-        format!("--fold {} --max-length 2^{log2}{keep_going}", self.fold)
+        // With a length, the end of the source would be an error.
+        let length = if self.ends_with_source && subject.source.generator.is_outside() {
+            String::new()
+        } else {
+            format!(" --max-length 2^{}", self.max_length.log2())
+        };
+        format!("--fold {}{length}{keep_going}", self.fold)
     }
 }

@@ -6,6 +6,7 @@
 
 mod assessment;
 mod dieharder;
+mod finite;
 mod fold;
 mod interface;
 mod kind;

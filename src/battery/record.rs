@@ -78,9 +78,10 @@ impl Outcome {
     }
 
     /// Of two outcomes of the same work, the greater is the one to keep.
-    pub(crate) fn rank(&self) -> Option<(bool, u64)> {
+    pub(crate) fn rank(&self) -> Option<(bool, u64, bool)> {
+        let knows_the_end = |series: &Series| series.source_bytes.is_some();
         self.series()
-            .map(|series| (!series.unconfirmed, series.bytes))
+            .map(|series| (!series.unconfirmed, series.bytes, knows_the_end(series)))
     }
 
     /// Whether two outcomes of the same work cannot both be right.
@@ -155,6 +156,9 @@ pub(crate) struct Series {
     /// Its lengths may lie past the end of the source, and give no verdict.
     #[serde(default, skip_serializing_if = "Not::not")]
     pub(crate) unconfirmed: bool,
+    /// All that the source had past the start, if a worker has met its clean end.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) source_bytes: Option<u64>,
 }
 
 /// What one battery has stored on one stream, under any settings.

@@ -368,7 +368,7 @@ mod tests {
                 let stored = read().records();
                 for (work, &bytes) in &furthest {
                     let rank = stored.get(work).and_then(|record| record.outcome.rank());
-                    prop_assert_eq!(rank, Some((true, bytes)));
+                    prop_assert_eq!(rank, Some((true, bytes, false)));
                 }
             }
             read().pack().unwrap();

@@ -22,6 +22,12 @@ impl Length {
     /// Where the paper stops.
     pub(crate) const PAPER: Self = Self { log2: 44 };
 
+    /// The last power of two in `bytes`. For a short source it is under [`MIN`](Self::MIN).
+    pub(crate) fn within(bytes: u64) -> Self {
+        let log2 = bytes.max(1).ilog2();
+        Self { log2 }
+    }
+
     pub(crate) fn log2(self) -> u32 {
         self.log2
     }

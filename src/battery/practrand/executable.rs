@@ -7,42 +7,46 @@ use std::collections::VecDeque;
 use std::path::Path;
 use std::process::Command;
 
-use super::feed::{CHUNK_BYTES, Feed, Folding};
+use super::feed::{Feed, Folding};
 use super::output::Parser;
-use super::{FIRST_LOG2, Listener, PractRandError};
+use super::{Listener, PractRandError, Span};
 use crate::battery::pipe::{self, Event, Events, Source};
 use crate::generator::StreamError;
-use crate::text::Length;
 
 pub(super) fn run(
     path: &Path,
     feed: Feed<'_>,
-    target: Length,
+    span: Span,
     listener: &mut Listener<'_>,
 ) -> Result<(), PractRandError> {
-    let folding = feed.folding;
+    let (folding, chunk_bytes) = (feed.folding, feed.chunk_bytes());
     let mut input = Input {
         feed,
-        chunks_left: target.bytes() / CHUNK_BYTES,
+        given_bytes: 0,
+        target_bytes: span.target.bytes(),
         failure: None,
     };
-    let (judged, ending) = pipe::run(command(path, folding, target), &mut input, |events| {
-        judge(events, folding, target, listener)
+    let (judged, ending) = pipe::run(command(path, folding, span), &mut input, |events| {
+        judge(events, folding, chunk_bytes, span, listener)
     })
     .map_err(|cause| PractRandError::Launch {
         path: path.into(),
         cause,
     })?;
     let Err(cut) = judged else { return Ok(()) };
-    if let Some(failure) = input.failure {
-        return Err(failure.into());
+    // The end of the source does not explain a missing length that the source had.
+    let is_owed = cut.next_log2(span) <= input.given_bytes.max(1).ilog2();
+    match input.failure {
+        Some(StreamError::Ended { .. }) if is_owed => {}
+        Some(failure) => return Err(failure.into()),
+        None => {}
     }
     // PractRand exits with 0 when its input ends, so its status proves nothing.
     Err(PractRandError::StoppedShort {
         reached: cut.last_log2.map_or("before any result".into(), |log2| {
             format!("after 2^{log2} bytes")
         }),
-        target,
+        target: span.target,
         ending: if cut.output_ended {
             ending.to_string()
         } else {
@@ -51,7 +55,7 @@ pub(super) fn run(
     })
 }
 
-fn command(path: &Path, folding: Folding, target: Length) -> Command {
+fn command(path: &Path, folding: Folding, span: Span) -> Command {
     let length = |log2: u32| {
         let log2 = log2 - folding.shrinkage_log2();
         let unit = (log2 / 10).min(4);
@@ -68,10 +72,10 @@ fn command(path: &Path, folding: Folding, target: Length) -> Command {
         "-a",
         "-tlmaxonly",
         "-tlmax",
-        &length(target.log2()),
+        &length(span.target.log2()),
     ]);
-    if target.log2() > FIRST_LOG2 {
-        command.args(["-tlmin", &length(FIRST_LOG2)]);
+    if span.target > span.first {
+        command.args(["-tlmin", &length(span.first.log2())]);
     }
     if folding.lowest_bit_only {
         command.args(["-tf", "0"]);
@@ -82,15 +86,21 @@ fn command(path: &Path, folding: Folding, target: Length) -> Command {
 /// The stream up to the target.
 struct Input<'a> {
     feed: Feed<'a>,
-    chunks_left: u64,
+    given_bytes: u64,
+    target_bytes: u64,
     failure: Option<StreamError>,
 }
 
 impl Source for Input<'_> {
     fn next_chunk(&mut self, _bytes_read: u64) -> Option<&[u8]> {
-        self.chunks_left = self.chunks_left.checked_sub(1)?;
+        if self.given_bytes == self.target_bytes {
+            return None;
+        }
+        let chunk_bytes = self.feed.chunk_bytes();
         let chunk = self.feed.next_chunk();
-        chunk.map_err(|error| self.failure = Some(error)).ok()
+        let chunk = chunk.map_err(|error| self.failure = Some(error)).ok()?;
+        self.given_bytes += chunk_bytes;
+        Some(chunk)
     }
 }
 
@@ -101,21 +111,30 @@ struct Cut {
     output_ended: bool,
 }
 
+impl Cut {
+    fn next_log2(&self, span: Span) -> u32 {
+        self.last_log2.map_or(span.first.log2(), |last| last + 1)
+    }
+}
+
 /// Passes on each milestone that the source has given the bytes for, until no more can come.
 fn judge(
     events: &mut Events,
     folding: Folding,
-    target: Length,
+    chunk_bytes: u64,
+    span: Span,
     listener: &mut Listener<'_>,
 ) -> Result<(), Cut> {
     let (mut cut, mut parser, mut waiting) = (Cut::default(), Parser::default(), VecDeque::new());
     let (mut given_log2, mut input_ended) = (0, false);
     for event in events {
         match event {
-            Event::Gave { chunks } => given_log2 = (chunks * CHUNK_BYTES).ilog2(),
+            Event::Gave { chunks } => given_log2 = (chunks * chunk_bytes).ilog2(),
             Event::InputEnded => input_ended = true,
             Event::Line(line) => {
-                waiting.extend(parser.read_line(&line).map(|at| folding.restate(at)))
+                let milestone = parser.read_line(&line).map(|at| folding.restate(at));
+                // Without `-tlmin`, a slow start makes it report shorter lengths too.
+                waiting.extend(milestone.filter(|at| at.log2_bytes >= span.first.log2()));
             }
             Event::OutputEnded => cut.output_ended = true,
         }
@@ -126,15 +145,14 @@ fn judge(
         {
             let log2 = milestone.log2_bytes;
             cut.last_log2 = Some(log2);
-            if listener(parser.version(), milestone).is_break() || log2 == target.log2() {
+            if listener(parser.version(), milestone).is_break() || log2 == span.target.log2() {
                 return Ok(());
             }
         }
-        let next_log2 = match (waiting.front(), cut.last_log2) {
-            (Some(at), _) => at.log2_bytes,
-            (None, _) if cut.output_ended => break,
-            (None, Some(last)) => last + 1,
-            (None, None) => FIRST_LOG2.min(target.log2()),
+        let next_log2 = match waiting.front() {
+            Some(at) => at.log2_bytes,
+            None if cut.output_ended => break,
+            None => cut.next_log2(span),
         };
         if input_ended && next_log2 > given_log2 {
             break;

@@ -1,5 +1,6 @@
 //! The bytes that PractRand reads: the stream itself, or its lowest bits packed together.
 
+use super::FIRST_LOG2;
 use crate::backend::Backend;
 use crate::battery::fold::Fold;
 use crate::battery::statistic::Milestone;
@@ -7,9 +8,11 @@ use crate::generator::{Stream, StreamError, Width};
 use crate::kernel::lowest_bits;
 use crate::text::Length;
 
-/// Every length that is judged is a whole number of chunks.
-pub(super) const CHUNK_BYTES: u64 = 1 << 16;
-const _: () = assert!(CHUNK_BYTES <= Length::MIN.bytes());
+/// For a run to the usual first length or further.
+const CHUNK_BYTES: u64 = 1 << 16;
+
+/// PractRand tests blocks of 1 KiB.
+pub(super) const BLOCK_LOG2: u32 = 10;
 
 /// Which bits PractRand is given, and how wide it takes the values to be.
 #[derive(Clone, Copy)]
@@ -20,6 +23,13 @@ pub(super) struct Folding {
 }
 
 impl Folding {
+    pub(super) fn new(fold: Fold, width: Width) -> Self {
+        Self {
+            width,
+            lowest_bit_only: fold == Fold::Low1,
+        }
+    }
+
     /// log2 of the stream's bytes for each byte that PractRand reads.
     pub(super) fn shrinkage_log2(self) -> u32 {
         if self.lowest_bit_only {
@@ -42,6 +52,8 @@ impl Folding {
 }
 
 pub(super) struct Feed<'a> {
+    /// Read from the stream already, and not yet given.
+    held: &'a [u32],
     stream: &'a mut dyn Stream,
     pub(super) folding: Folding,
     words: Vec<u32>,
@@ -50,22 +62,42 @@ pub(super) struct Feed<'a> {
 }
 
 impl<'a> Feed<'a> {
-    pub(super) fn new(stream: &'a mut dyn Stream, fold: Fold, width: Width) -> Self {
+    /// Gives `held` and then `stream`, in chunks of which `target` is a whole number.
+    pub(super) fn new(
+        held: &'a [u32],
+        stream: &'a mut dyn Stream,
+        folding: Folding,
+        target: Length,
+    ) -> Self {
+        let chunk_bytes = if target.log2() < FIRST_LOG2 {
+            1 << (BLOCK_LOG2 + folding.shrinkage_log2())
+        } else {
+            CHUNK_BYTES as usize
+        };
         Self {
+            held,
             stream,
-            folding: Folding {
-                width,
-                lowest_bit_only: fold == Fold::Low1,
-            },
-            words: vec![0; CHUNK_BYTES as usize / 4],
-            packed: vec![0; CHUNK_BYTES as usize / width.bits() as usize],
+            folding,
+            words: vec![0; chunk_bytes / 4],
+            packed: vec![0; chunk_bytes / folding.width.bits() as usize],
             backend: Backend::chosen(),
         }
     }
 
-    /// What the next [`CHUNK_BYTES`] of the stream give.
+    /// In bytes of the stream.
+    pub(super) fn chunk_bytes(&self) -> u64 {
+        4 * self.words.len() as u64
+    }
+
+    /// What the next chunk of the stream gives.
     pub(super) fn next_chunk(&mut self) -> Result<&[u8], StreamError> {
-        self.stream.fill(&mut self.words)?;
+        let (now, later) = self.held.split_at(self.held.len().min(self.words.len()));
+        let (front, rest) = self.words.split_at_mut(now.len());
+        front.copy_from_slice(now);
+        self.held = later;
+        if !rest.is_empty() {
+            self.stream.fill(rest)?;
+        }
         if !self.folding.lowest_bit_only {
             return Ok(bytemuck::cast_slice(&self.words));
         }
@@ -114,7 +146,9 @@ mod tests {
         ] {
             let two_chunks = |fold| {
                 let mut stream = open();
-                let mut feed = Feed::new(&mut *stream, fold, width);
+                stream.skip(100).unwrap();
+                let folding = Folding::new(fold, width);
+                let mut feed = Feed::new(&values[..100], &mut *stream, folding, Length::PAPER);
                 [(); 2]
                     .map(|()| feed.next_chunk().unwrap().to_vec())
                     .concat()

@@ -2,10 +2,9 @@
 
 use std::ffi::{CStr, c_char, c_int, c_void};
 
-use super::feed::{CHUNK_BYTES, Feed};
-use super::{FIRST_LOG2, Listener, PractRandError, statistic};
+use super::feed::Feed;
+use super::{Listener, PractRandError, Span, statistic};
 use crate::battery::statistic::Milestone;
-use crate::text::Length;
 
 type ResultCallback = unsafe extern "C" fn(*mut c_void, *const c_char, f64, f64);
 
@@ -29,7 +28,7 @@ const FAILURE_LOG10: f64 = -8.5;
 
 pub(super) fn run(
     mut feed: Feed<'_>,
-    target: Length,
+    span: Span,
     listener: &mut Listener<'_>,
 ) -> Result<(), PractRandError> {
     // SAFETY: the shim returns a static string that ends with a NUL.
@@ -40,9 +39,10 @@ pub(super) fn run(
         folding.width.bits() as c_int,
     ));
     let mut batch = Vec::new();
-    for bytes in (1..=target.bytes() / CHUNK_BYTES).map(|chunks| chunks * CHUNK_BYTES) {
+    let chunk_bytes = feed.chunk_bytes();
+    for bytes in (1..=span.target.bytes() / chunk_bytes).map(|chunks| chunks * chunk_bytes) {
         batch.extend_from_slice(feed.next_chunk()?);
-        let judged = bytes.is_power_of_two() && bytes.ilog2() >= FIRST_LOG2.min(target.log2());
+        let judged = bytes.is_power_of_two() && bytes >= span.first.bytes();
         if judged || batch.len() >= BATCH_BYTES {
             tester.test(&batch);
             batch.clear();

@@ -6,6 +6,7 @@ mod feed;
 mod library;
 mod output;
 pub(crate) mod plan;
+mod session;
 
 use std::io;
 use std::ops::ControlFlow;
@@ -13,10 +14,9 @@ use std::path::{Path, PathBuf};
 
 pub(super) use plan::KINDS;
 
-use super::fold::Fold;
 use super::program::{self, Tools};
 use super::statistic::{Milestone, Statistic};
-use crate::generator::{Stream, StreamError, Width};
+use crate::generator::StreamError;
 use crate::text::Length;
 
 const TITLE: &str = "PractRand";
@@ -24,7 +24,7 @@ const TITLE: &str = "PractRand";
 /// Upstream's name for the executable, Fedora's and Nix's.
 const EXECUTABLE_NAMES: [&str; 3] = ["RNG_test", "practrand-RNG_test", "PractRand-RNG_test"];
 
-/// The first length judged. PractRand's p-values are rough on less.
+/// The first length judged, of a source that has so much. PractRand's p-values are rough on less.
 const FIRST_LOG2: u32 = 20;
 
 /// The releases that miss the end of their input, and go on to report lengths that it never had.
@@ -36,6 +36,13 @@ enum PractRand {
     /// Found under `PRACTRAND_DIR` when wordcrush was built.
     #[cfg(practrand_library)]
     Library,
+}
+
+/// The lengths to report, in bytes of the generator's stream.
+#[derive(Clone, Copy)]
+struct Span {
+    first: Length,
+    target: Length,
 }
 
 /// Takes PractRand's version and each milestone, and says whether to go on.
@@ -84,22 +91,20 @@ impl PractRand {
         }
     }
 
-    /// Tests `stream` until `listener` has had enough or the milestone at `target` has been given.
+    /// Tests `feed` until `listener` has had enough or the milestone at the target has been given.
     ///
-    /// `width` chooses the foldings. No milestone is given for more bytes than the stream had.
+    /// No milestone is given for more bytes than the stream had. If the error is the stream's
+    /// end, every milestone before it has been given.
     fn run(
         &self,
-        stream: &mut dyn Stream,
-        fold: Fold,
-        width: Width,
-        target: Length,
+        feed: feed::Feed<'_>,
+        span: Span,
         listener: &mut Listener<'_>,
     ) -> Result<(), PractRandError> {
-        let feed = feed::Feed::new(stream, fold, width);
         match self {
-            Self::Executable(path) => executable::run(path, feed, target, listener),
+            Self::Executable(path) => executable::run(path, feed, span, listener),
             #[cfg(practrand_library)]
-            Self::Library => library::run(feed, target, listener),
+            Self::Library => library::run(feed, span, listener),
         }
     }
 }

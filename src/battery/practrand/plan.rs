@@ -1,12 +1,14 @@
 //! PractRand in a plan.
 
 use std::ops::ControlFlow;
-use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
-use super::{FIRST_LOG2, PractRand, PractRandError, TITLE};
+use super::feed::{Feed, Folding};
+use super::session::Session;
+use super::{FIRST_LOG2, PractRand, Span, TITLE};
 use crate::battery::assessment::{Assessment, Reach, Score, Shape};
+use crate::battery::finite;
 use crate::battery::fold::Fold;
 use crate::battery::interface::{
     Battery, Candidate, Preview, Progress, Threads, Unit, WorkError, Workbench,
@@ -16,7 +18,7 @@ use crate::battery::limits::{
     FOLD, KEEP_GOING, Limits, MAX_LENGTH, PAPERS_THRESHOLD, THRESHOLD, odd_skip_warning,
 };
 use crate::battery::program::{PROGRAM, Tools};
-use crate::battery::record::{Draft, Outcome, Records, Series, Work};
+use crate::battery::record::{Records, Series, Work};
 use crate::battery::scope::Scope;
 use crate::battery::settings::Settings;
 use crate::battery::subject::Subject;
@@ -65,11 +67,6 @@ impl PractRandPlan {
     fn plan(settings: &Settings, tools: &mut Tools) -> Planning {
         let limits = Limits::new(settings, PAPERS_THRESHOLD)?;
         let practrand = PractRand::locate(settings.get(&PROGRAM)?.as_deref())?;
-        if practrand.is_some() && limits.max_length.log2() < FIRST_LOG2 {
-            return Err(format!(
-                "PractRand is judged from 2^{FIRST_LOG2} bytes on; raise the greatest length"
-            ));
-        }
         Ok(Box::new(Self {
             sha256: practrand.map(|found| found.add_to(tools)).transpose()?,
             limits,
@@ -104,46 +101,20 @@ impl PractRandPlan {
         per_gib * bytes as f64 / f64::from(1 << 30)
     }
 
-    /// PractRand cannot save its state, so it always starts from the beginning.
-    fn run_whole(&self, bench: &dyn Workbench) -> Result<(), WorkError> {
-        let (subject, limits) = (bench.subject(), self.limits);
-        let work = self.work(subject);
-        let practrand = match PractRand::linked(&work.version) {
-            Some(library) => library,
-            None => PractRand::Executable(bench.program(&work.version)?.into()),
-        };
-        let mut stream = bench.open(work.position)?;
-        // Its time is spent in another process, so the clock on the wall stands in for CPU time.
-        let started = Instant::now();
-        let (mut series, mut saved) = (Series::default(), Ok(()));
-        let outcome = practrand.run(
-            &mut *stream,
-            limits.fold,
-            self.width(subject),
-            limits.max_length,
-            &mut |version, milestone| {
-                if 1 << milestone.log2_bytes > series.bytes {
-                    series.version = version.into();
-                    series.bytes = 1 << milestone.log2_bytes;
-                    series.milestones.push(milestone);
-                    saved = bench.save(vec![Draft {
-                        work: work.clone(),
-                        cpu_seconds: started.elapsed().as_secs_f64(),
-                        outcome: Outcome::Series(series.clone()),
-                    }]);
-                }
-                if saved.is_err() || limits.are_met(&series.milestones) {
-                    ControlFlow::Break(())
-                } else {
-                    ControlFlow::Continue(())
-                }
-            },
-        );
-        saved?;
-        outcome.map_err(|error| match error {
-            PractRandError::Stream(error) => WorkError::Stream(error),
-            other => WorkError::Engine(other.to_string()),
-        })
+    fn source_bytes(&self, subject: Subject<'_>, series: Option<&Series>) -> Option<u64> {
+        finite::source_bytes(subject, self.work(subject).position, series)
+    }
+
+    fn limits_on(&self, subject: Subject<'_>, series: Option<&Series>) -> Limits {
+        self.limits.cut_to(self.source_bytes(subject, series))
+    }
+
+    fn session(&self, subject: Subject<'_>) -> Session {
+        Session {
+            work: self.work(subject),
+            limits: self.limits,
+            folding: Folding::new(self.limits.fold, self.width(subject)),
+        }
     }
 }
 
@@ -176,8 +147,9 @@ impl Battery for PractRandPlan {
                 format!("PractRand was not found, so its column will stay empty: {REMEDY}")
             }),
         ];
+        let sizes = subjects.iter().map(|&own| self.source_bytes(own, None));
         Preview {
-            line: self.limits.preview(&engine),
+            line: self.limits.preview(&engine, sizes),
             warnings: warnings.into_iter().flatten().collect(),
         }
     }
@@ -188,12 +160,23 @@ impl Battery for PractRandPlan {
         } else {
             subject.test_command(NAME)
         };
-        format!("{test} {}", self.limits.flags())
+        format!("{test} {}", self.limits.flags(subject))
     }
 
     fn absence(&self) -> Option<String> {
         let absence = || format!("PractRand is not installed: {REMEDY}");
         self.sha256.is_none().then(absence)
+    }
+
+    fn check(&self, subject: Subject<'_>) -> Result<(), String> {
+        let first = (self.session(subject)).first_length(self.source_bytes(subject, None));
+        if self.sha256.is_some() && self.limits.max_length < first {
+            return Err(format!(
+                "PractRand is judged from 2^{} bytes on; raise the greatest length",
+                first.log2()
+            ));
+        }
+        Ok(())
     }
 
     fn check_time_limit(&self, seconds: f64) -> Option<String> {
@@ -213,7 +196,7 @@ impl Battery for PractRandPlan {
             variant: format!("{} {}", work.variant, work.version),
             start: work.position,
             version: work.version,
-            extent: self.limits.extent(),
+            extent: self.limits_on(subject, None).extent(),
         }
     }
 
@@ -221,7 +204,8 @@ impl Battery for PractRandPlan {
         let record = records.get(&self.work(subject));
         let series = record.and_then(|record| record.outcome.series());
         let confirmed = series.filter(|series| !series.unconfirmed);
-        let is_finished = confirmed.is_some_and(|series| self.limits.are_met(&series.milestones));
+        let limits = self.limits_on(subject, confirmed);
+        let is_finished = confirmed.is_some_and(|series| limits.are_met(&series.milestones));
         let candidate = Candidate {
             unit: Unit::Whole,
             memory_mib: MEMORY_MIB,
@@ -233,25 +217,33 @@ impl Battery for PractRandPlan {
             stored: series.and_then(|series| self.limits.covered(&series.milestones)),
             pieces_done: is_finished.into(),
             seconds_done: confirmed.map_or(0.0, |series| self.seconds(series.bytes)),
-            seconds_in_all: self.seconds(self.limits.max_length.bytes()),
-            values_in_all: self.limits.values(),
+            seconds_in_all: self.seconds(limits.max_length.bytes()),
+            values_in_all: limits.values(),
         }
     }
 
     fn run(&self, _unit: &Unit, bench: &dyn Workbench) -> Result<(), WorkError> {
-        self.run_whole(bench).map_err(|error| {
-            error.wanting(bench.subject(), "practrand needs", self.limits.values())
-        })
+        let (subject, session) = (bench.subject(), self.session(bench.subject()));
+        let least = session.first_length(Some(0)).bytes();
+        let outcome = session.run(bench);
+        outcome.map_err(|error| finite::explain_end(error, NAME, subject, self.limits, least))
     }
 
     fn assess<'a>(&'a self, subject: Subject<'_>, records: &'a Records) -> Assessment<'a> {
-        let record = records.get(&self.work(subject));
+        let work = self.work(subject);
+        let record = records.get(&work);
+        let series = record.and_then(|record| record.outcome.series());
+        let untested = series
+            .and_then(|series| finite::caveat(NAME, subject, self.limits, work.position, series));
+        let rough = series.and_then(|series| series.milestones.first());
+        let rough = (rough.filter(|first| first.log2_bytes < FIRST_LOG2))
+            .map(|_| format!("{TITLE}'s p-values are rough under 2^{FIRST_LOG2} bytes"));
         let narrow = self
             .is_folded_too_narrow(subject)
             .then(|| "32-bit foldings (stdin32) of a 64-bit source".into());
         Assessment {
             score: Score::Length(Reach {
-                limits: self.limits,
+                limits: self.limits_on(subject, series),
                 width: self.width(subject),
                 title: TITLE,
                 is_built_in: false,
@@ -259,9 +251,9 @@ impl Battery for PractRandPlan {
                 counted_tests: Some("BCFN, DC6 or Gap-16"),
                 sha256: self.sha256.as_deref(),
                 records: Vec::from_iter(record),
-                series: record.and_then(|record| record.outcome.series()).cloned(),
+                series: series.cloned(),
             }),
-            caveats: Vec::from_iter(narrow),
+            caveats: [narrow, untested, rough].into_iter().flatten().collect(),
         }
     }
 }
@@ -269,16 +261,17 @@ impl Battery for PractRandPlan {
 fn try_out(settings: &Settings) -> Result<String, String> {
     let practrand = PractRand::locate(settings.get(&PROGRAM)?.as_deref())?.ok_or("not found")?;
     let mut version = String::new();
-    let trial = practrand.run(
-        &mut *kind::sound_stream(),
-        Fold::Standard,
-        Width::Bits32,
-        Length::MIN,
-        &mut |found, _| {
-            version = found.into();
-            ControlFlow::Break(())
-        },
-    );
+    let (mut stream, length) = (kind::sound_stream(), Length::MIN);
+    let folding = Folding::new(Fold::Standard, Width::Bits32);
+    let feed = Feed::new(&[], &mut *stream, folding, length);
+    let span = Span {
+        first: length,
+        target: length,
+    };
+    let trial = practrand.run(feed, span, &mut |found, _| {
+        version = found.into();
+        ControlFlow::Break(())
+    });
     trial.map_err(|error| format!("{practrand} does not work: {error}"))?;
     let sha256 = practrand.add_to(&mut Tools::default())?;
     Ok(format!("{version}, {practrand}, SHA-256 {sha256}"))

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::turn::{self, Course, Turn};
 use super::{Folding, TestKind, step_bytes};
 use crate::battery::assessment::{Assessment, Reach, Score, Shape};
+use crate::battery::finite;
 use crate::battery::fold::Fold;
 use crate::battery::interface::{
     Battery, Candidate, Preview, Progress, Threads, Unit, WorkError, Workbench,
@@ -130,6 +131,33 @@ impl<L: Lineup> StreamingPlan<L> {
         })
     }
 
+    fn source_bytes(subject: Subject<'_>, series: Option<&Series>) -> Option<u64> {
+        finite::source_bytes(subject, Self::start(subject), series)
+    }
+
+    fn limits_on(&self, subject: Subject<'_>, series: Option<&Series>) -> Limits {
+        self.limits.cut_to(Self::source_bytes(subject, series))
+    }
+
+    /// For a source whose end stopped the run: what was left untested, and the tests that need more.
+    fn caveats(&self, subject: Subject<'_>, series: &Series, of_tests: &[&Record]) -> Vec<String> {
+        let start = Self::start(subject);
+        let Some(untested) = finite::caveat(L::NAME, subject, self.limits, start, series) else {
+            return Vec::new();
+        };
+        let is_idle = |record: &&&Record| {
+            let last = record
+                .outcome
+                .series()
+                .and_then(|own| own.milestones.last());
+            last.is_some_and(|at| at.statistics.is_empty())
+        };
+        let idle = of_tests.iter().filter(is_idle);
+        let idle = Vec::from_iter(idle.map(|record| record.work.test.as_str())).join(", ");
+        let idle = (!idle.is_empty()).then(|| format!("too little data for {idle} of {}", L::NAME));
+        [untested].into_iter().chain(idle).collect()
+    }
+
     fn seconds(&self, bytes: u64) -> f64 {
         L::seconds_per_gib(self.limits.fold) * bytes as f64 / f64::from(1 << 30)
     }
@@ -151,14 +179,19 @@ impl<L: Lineup> Battery for StreamingPlan<L> {
     fn preview(&self, subjects: &[Subject<'_>], _tools: &Tools) -> Preview {
         let is_moved = |&subject: &Subject<'_>| Self::start(subject) != subject.skip;
         let moved = subjects.iter().any(is_moved);
+        let sizes = subjects.iter().map(|&own| Self::source_bytes(own, None));
         Preview {
-            line: (self.limits).preview(&format!("{} {}", L::NAME, self.version)),
+            line: (self.limits).preview(&format!("{} {}", L::NAME, self.version), sizes),
             warnings: Vec::from_iter(moved.then(|| odd_skip_warning(L::NAME))),
         }
     }
 
     fn command(&self, subject: Subject<'_>) -> String {
-        format!("{} {}", subject.test_command(L::NAME), self.limits.flags())
+        format!(
+            "{} {}",
+            subject.test_command(L::NAME),
+            self.limits.flags(subject)
+        )
     }
 
     fn check(&self, subject: Subject<'_>) -> Result<(), String> {
@@ -181,7 +214,7 @@ impl<L: Lineup> Battery for StreamingPlan<L> {
             variant: self.limits.fold.to_string(),
             start: Self::start(subject),
             version: self.version.clone(),
-            extent: self.limits.extent(),
+            extent: self.limits_on(subject, None).extent(),
         }
     }
 
@@ -191,7 +224,8 @@ impl<L: Lineup> Battery for StreamingPlan<L> {
 
     fn progress(&self, subject: Subject<'_>, records: &Records) -> Progress {
         let series = self.series(subject, records).unwrap_or_default();
-        let is_finished = self.limits.are_met(&series.milestones);
+        let limits = self.limits_on(subject, Some(&series));
+        let is_finished = limits.are_met(&series.milestones);
         let candidate = Candidate {
             unit: Unit::Turn,
             memory_mib: L::MEMORY_MIB,
@@ -204,11 +238,11 @@ impl<L: Lineup> Battery for StreamingPlan<L> {
         Progress {
             ready: Vec::from_iter((!is_finished).then_some(candidate)),
             is_finished,
-            stored: self.limits.covered(&series.milestones),
+            stored: limits.covered(&series.milestones),
             pieces_done: is_finished.into(),
             seconds_done: self.seconds(series.bytes),
-            seconds_in_all: self.seconds(self.limits.max_length.bytes()),
-            values_in_all: self.limits.values(),
+            seconds_in_all: self.seconds(limits.max_length.bytes()),
+            values_in_all: limits.values(),
         }
     }
 
@@ -216,33 +250,39 @@ impl<L: Lineup> Battery for StreamingPlan<L> {
         if !self.is_current() {
             return Err(WorkError::Changed("wordcrush".into()));
         }
-        let (subject, limits) = (bench.subject(), self.limits);
+        let subject = bench.subject();
         let course = Course {
             start: Self::start(subject),
             foldings: &self.foldings(subject),
-            limits,
+            limits: self.limits_on(subject, None),
             explained_width: L::EXPLAINS.then(|| Self::width(subject)),
         };
         let tests = L::TESTS.iter().copied().zip(self.works(subject));
+        let first = step_bytes(course.foldings);
         Turn::new(bench, tests, course)
             .take()
-            .map_err(|error| error.wanting(subject, format!("{} needs", L::NAME), limits.values()))
+            .map_err(|error| finite::explain_end(error, L::NAME, subject, self.limits, first))
     }
 
     fn assess<'a>(&'a self, subject: Subject<'_>, records: &'a Records) -> Assessment<'a> {
         let of_tests: Option<Vec<&Record>> =
             self.works(subject).map(|work| records.get(&work)).collect();
-        Score::Length(Reach {
-            limits: self.limits,
+        let (of_tests, series) = (of_tests.unwrap_or_default(), self.series(subject, records));
+        let caveats = (series.as_ref()).map(|series| self.caveats(subject, series, &of_tests));
+        let score = Score::Length(Reach {
+            limits: self.limits_on(subject, series.as_ref()),
             width: Self::width(subject),
             title: L::NAME,
             is_built_in: true,
             explains: L::EXPLAINS,
             counted_tests: None,
             sha256: None,
-            records: of_tests.unwrap_or_default(),
-            series: self.series(subject, records),
-        })
-        .into()
+            records: of_tests,
+            series,
+        });
+        Assessment {
+            score,
+            caveats: caveats.unwrap_or_default(),
+        }
     }
 }

@@ -14,7 +14,7 @@ use crate::battery::interface::{WorkError, Workbench};
 use crate::battery::limits::Limits;
 use crate::battery::record::{Draft, Outcome, Record, Series, Work};
 use crate::battery::statistic::Milestone;
-use crate::generator::{Stream, Width};
+use crate::generator::{Stream, StreamError, Width};
 use crate::system;
 
 /// A step takes about this long: the delay before a stop or a checkpoint is noticed.
@@ -68,6 +68,7 @@ pub(super) fn combine(tests: &[&Series], foldings: &[Folding]) -> Series {
     Series {
         bytes: tests.iter().map(|series| series.bytes).min().unwrap_or(0),
         milestones: (0..count.unwrap_or(0)).map(milestone).collect(),
+        source_bytes: tests.iter().find_map(|series| series.source_bytes),
         ..Series::default()
     }
 }
@@ -182,8 +183,13 @@ impl<'a> Turn<'a> {
         let terminated = (!source.generator.is_outside()).then(system::defer_termination);
         let (started, mut checkpointed) = (Instant::now(), Instant::now());
         while !self.is_finished() {
-            if self.step()?.is_power_of_two() {
-                self.publish()?;
+            match self.step() {
+                Ok(bytes) if bytes.is_power_of_two() => self.publish()?,
+                Ok(_) => {}
+                Err(WorkError::Stream(ended @ StreamError::Ended { .. })) => {
+                    return self.meet_end(ended);
+                }
+                Err(error) => return Err(error),
             }
             let stopping = terminated.is_some_and(|flag| flag.load(Ordering::Relaxed));
             let interval = self.bench.tools().checkpoint_seconds;
@@ -205,7 +211,28 @@ impl<'a> Turn<'a> {
     fn is_finished(&self) -> bool {
         let series = self.tests.iter().map(|test| &test.furthest().series);
         let all = combine(&Vec::from_iter(series), self.course.foldings);
-        self.course.limits.are_met(&all.milestones)
+        let limits = self.course.limits.cut_to(all.source_bytes);
+        limits.are_met(&all.milestones)
+    }
+
+    /// Stores where the source has ended. That finishes the work, if no length was asked for.
+    fn meet_end(mut self, ended: StreamError) -> Result<(), WorkError> {
+        let tested = self.tests.iter().map(|test| test.furthest().series.bytes);
+        let tested = tested.max().unwrap_or(0);
+        if tested == 0 || !self.course.limits.ends_with_source {
+            return Err(ended.into());
+        }
+        let bytes =
+            (self.stream.as_ref()).map(|stream| 4 * (stream.position() - self.course.start));
+        for test in &mut self.tests {
+            test.counted.series.source_bytes = bytes;
+            test.stored.series.source_bytes = bytes;
+        }
+        if bytes >= Some(tested) && self.is_finished() {
+            return self.publish();
+        }
+        let needed = format!("{tested} bytes of it were tested before");
+        Err(WorkError::Short { ended, needed })
     }
 
     /// Takes out, as one group, the hindmost of the tests that the next milestone waits for. Also

@@ -128,6 +128,7 @@ impl LongPlan {
             max_length: self.max_length,
             threshold: self.threshold,
             keep_going: self.keep_going,
+            ends_with_source: false,
         };
         let practrand = |sha256: Option<String>| {
             Box::new(PractRandPlan {

@@ -205,7 +205,7 @@ impl LongResult {
             version: self.version.clone(),
             bytes: self.bytes,
             milestones: self.milestones.iter().map(milestone).collect(),
-            unconfirmed: false,
+            ..Series::default()
         }
     }
 }
