@@ -1,5 +1,6 @@
 //! When a long stream has been tested enough.
 
+use std::fmt::Display;
 use std::ops::Not;
 
 use serde::{Deserialize, Serialize};
@@ -102,16 +103,21 @@ impl Limits {
         self.max_length.bytes() / 4
     }
 
-    pub(super) fn heading(self, battery: &str) -> String {
+    pub(super) fn heading(self, battery: &str, folding: impl Display) -> String {
         let log2 = self.max_length.log2();
-        format!("{battery} ({} folding) up to 2^{log2} bytes", self.fold)
+        format!("{battery} ({folding} folding) up to 2^{log2} bytes")
     }
 
     /// `sizes` has the bytes of each source, where they are known.
-    pub(super) fn preview(self, engine: &str, sizes: impl Iterator<Item = Option<u64>>) -> String {
+    pub(super) fn preview(
+        self,
+        engine: &str,
+        folding: impl Display,
+        sizes: impl Iterator<Item = Option<u64>>,
+    ) -> String {
         let longest = sizes.map(|bytes| self.cut_to(bytes).max_length).max();
         let length = longest.unwrap_or(self.max_length);
-        format!("{engine}, {} folding, up to {length}", self.fold)
+        format!("{engine}, {folding} folding, up to {length}")
     }
 
     pub(super) fn flags(self, subject: Subject<'_>) -> String {

@@ -23,7 +23,7 @@ pub(super) struct BatteryOptions {
     /// standard (the whole stream, its low 8 bits and its lowest bit), or low1 for the lowest bit alone
     #[arg(long, help_heading = LONG)]
     fold: Option<Fold>,
-    /// Where to stop if nothing fails, such as 2^33 or 8GiB [default: 2^44, or the experiment's].
+    /// Where to stop if nothing fails, such as 2^33 or 8GiB [default: the experiment's, or else 2^44 or the source's end].
     /// For rabbit and the alphabits, the bytes for each test [default: a file's size, or 2^22]
     #[arg(long, value_name = "LEN", value_parser = check_length, help_heading = LONG)]
     max_length: Option<String>,
@@ -35,6 +35,9 @@ pub(super) struct BatteryOptions {
     checkpoint_seconds: f64,
     #[command(flatten)]
     practrand: PractRandOption,
+    /// Options for PractRand itself, such as '-te 1 -tf 2 -multithreaded -tlmin 1KB'
+    #[arg(long, value_name = "OPTIONS", allow_hyphen_values = true, help_heading = LONG)]
+    practrand_options: Option<String>,
 }
 
 const TESTS: &str = "Lists of tests";
@@ -71,6 +74,7 @@ impl BatteryOptions {
             ("fold", self.fold.map(|fold| fold.to_string())),
             ("max_length", self.max_length.clone()),
             ("keep_going", switch(self.keep_going)),
+            ("practrand_options", self.practrand_options.clone()),
         ];
         for (name, text) in flags {
             let Some(text) = text else { continue };

@@ -84,7 +84,7 @@ fn of_lengths(first: &Reach<'_>, lines: &[&Line<'_>]) -> Vec<String> {
     let tests = first.counted_tests.map(|tests| format!(" in {tests}"));
     let mut sentences = vec![format!(
         "{name}, {} folding: log2 of the first length in bytes with q under {:e}{}.",
-        limits.fold,
+        first.folding,
         limits.threshold,
         tests.unwrap_or_default()
     )];

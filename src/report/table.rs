@@ -162,7 +162,7 @@ fn long_cells(reach: Option<&Reach<'_>>, row: &Row) -> [Cell; 6] {
     let any_failure = reach.and_then(Reach::first_called_failure);
     [
         reach
-            .map(|reach| reach.width.qualify(reach.limits.fold))
+            .map(|reach| reach.width.qualify(&reach.folding))
             .into(),
         rejection.map(|(_, statistic)| statistic.label()).into(),
         reach.and_then(|reach| reach.sha256).into(),

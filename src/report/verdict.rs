@@ -58,7 +58,7 @@ impl Line<'_> {
                 LengthVerdict::Clean(log2) if rejections.len() == 0 => vec![format!(
                     "{}, {} folding: no fault up to 2^{log2} bytes",
                     self.name_and_version(),
-                    reach.width.qualify(reach.limits.fold)
+                    reach.width.qualify(&reach.folding)
                 )],
                 _ => rejections.collect(),
             },

@@ -9,6 +9,8 @@ pub(crate) struct Reach<'a> {
     pub(crate) limits: Limits,
     /// Of the values as they were folded.
     pub(crate) width: Width,
+    /// The name of the foldings: that in the limits, unless the program's options have changed them.
+    pub(crate) folding: String,
     /// The program's name for itself, such as `PractRand`.
     pub(crate) title: &'static str,
     pub(crate) is_built_in: bool,

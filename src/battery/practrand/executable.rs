@@ -8,26 +8,28 @@ use std::path::Path;
 use std::process::Command;
 
 use super::feed::{Feed, Folding};
+use super::options::spell_length;
 use super::output::Parser;
-use super::{Listener, PractRandError, Span};
+use super::{Listener, Order, PractRandError};
 use crate::battery::pipe::{self, Event, Events, Source};
 use crate::generator::StreamError;
+use crate::text::Length;
 
 pub(super) fn run(
     path: &Path,
     feed: Feed<'_>,
-    span: Span,
+    order: Order,
     listener: &mut Listener<'_>,
 ) -> Result<(), PractRandError> {
     let (folding, chunk_bytes) = (feed.folding, feed.chunk_bytes());
     let mut input = Input {
         feed,
         given_bytes: 0,
-        target_bytes: span.target.bytes(),
+        target_bytes: order.target.bytes(),
         failure: None,
     };
-    let (judged, ending) = pipe::run(command(path, folding, span), &mut input, |events| {
-        judge(events, folding, chunk_bytes, span, listener)
+    let (judged, ending) = pipe::run(command(path, folding, order), &mut input, |events| {
+        judge(events, folding, chunk_bytes, order, listener)
     })
     .map_err(|cause| PractRandError::Launch {
         path: path.into(),
@@ -35,7 +37,7 @@ pub(super) fn run(
     })?;
     let Err(cut) = judged else { return Ok(()) };
     // The end of the source does not explain a missing length that the source had.
-    let is_owed = cut.next_log2(span) <= input.given_bytes.max(1).ilog2();
+    let is_owed = cut.next_log2(order) <= input.given_bytes.max(1).ilog2();
     match input.failure {
         Some(StreamError::Ended { .. }) if is_owed => {}
         Some(failure) => return Err(failure.into()),
@@ -46,7 +48,7 @@ pub(super) fn run(
         reached: cut.last_log2.map_or("before any result".into(), |log2| {
             format!("after 2^{log2} bytes")
         }),
-        target: span.target,
+        target: order.target,
         ending: if cut.output_ended {
             ending.to_string()
         } else {
@@ -55,16 +57,8 @@ pub(super) fn run(
     })
 }
 
-fn command(path: &Path, folding: Folding, span: Span) -> Command {
-    let length = |log2: u32| {
-        let log2 = log2 - folding.shrinkage_log2();
-        let unit = (log2 / 10).min(4);
-        format!(
-            "{}{}",
-            1u64 << (log2 - 10 * unit),
-            ["B", "KB", "MB", "GB", "TB"][unit as usize]
-        )
-    };
+fn command(path: &Path, folding: Folding, order: Order) -> Command {
+    let length = |of_stream: Length| of_stream.log2() - folding.shrinkage_log2();
     let mut command = Command::new(path);
     // `-a` prints every statistic; `-tlmaxonly` keeps a newer test's failure from ending the run.
     command.args([
@@ -72,11 +66,12 @@ fn command(path: &Path, folding: Folding, span: Span) -> Command {
         "-a",
         "-tlmaxonly",
         "-tlmax",
-        &length(span.target.log2()),
+        &spell_length(length(order.target)),
     ]);
-    if span.target > span.first {
-        command.args(["-tlmin", &length(span.first.log2())]);
-    }
+    let mut options = order.options;
+    // At one length, `-tlmin` would take the place of `-tlmax`.
+    options.first = (order.target > order.first).then(|| Length::within(1 << length(order.first)));
+    command.args(options.arguments());
     if folding.lowest_bit_only {
         command.args(["-tf", "0"]);
     }
@@ -112,8 +107,8 @@ struct Cut {
 }
 
 impl Cut {
-    fn next_log2(&self, span: Span) -> u32 {
-        self.last_log2.map_or(span.first.log2(), |last| last + 1)
+    fn next_log2(&self, order: Order) -> u32 {
+        self.last_log2.map_or(order.first.log2(), |last| last + 1)
     }
 }
 
@@ -122,7 +117,7 @@ fn judge(
     events: &mut Events,
     folding: Folding,
     chunk_bytes: u64,
-    span: Span,
+    order: Order,
     listener: &mut Listener<'_>,
 ) -> Result<(), Cut> {
     let (mut cut, mut parser, mut waiting) = (Cut::default(), Parser::default(), VecDeque::new());
@@ -134,7 +129,7 @@ fn judge(
             Event::Line(line) => {
                 let milestone = parser.read_line(&line).map(|at| folding.restate(at));
                 // Without `-tlmin`, a slow start makes it report shorter lengths too.
-                waiting.extend(milestone.filter(|at| at.log2_bytes >= span.first.log2()));
+                waiting.extend(milestone.filter(|at| at.log2_bytes >= order.first.log2()));
             }
             Event::OutputEnded => cut.output_ended = true,
         }
@@ -145,14 +140,14 @@ fn judge(
         {
             let log2 = milestone.log2_bytes;
             cut.last_log2 = Some(log2);
-            if listener(parser.version(), milestone).is_break() || log2 == span.target.log2() {
+            if listener(parser.version(), milestone).is_break() || log2 == order.target.log2() {
                 return Ok(());
             }
         }
         let next_log2 = match waiting.front() {
             Some(at) => at.log2_bytes,
             None if cut.output_ended => break,
-            None => cut.next_log2(span),
+            None => cut.next_log2(order),
         };
         if input_ended && next_log2 > given_log2 {
             break;

@@ -3,7 +3,7 @@
 use std::ffi::{CStr, c_char, c_int, c_void};
 
 use super::feed::Feed;
-use super::{Listener, PractRandError, Span, statistic};
+use super::{Listener, Order, PractRandError, statistic};
 use crate::battery::statistic::Milestone;
 
 type ResultCallback = unsafe extern "C" fn(*mut c_void, *const c_char, f64, f64);
@@ -28,7 +28,7 @@ const FAILURE_LOG10: f64 = -8.5;
 
 pub(super) fn run(
     mut feed: Feed<'_>,
-    span: Span,
+    order: Order,
     listener: &mut Listener<'_>,
 ) -> Result<(), PractRandError> {
     // SAFETY: the shim returns a static string that ends with a NUL.
@@ -40,9 +40,9 @@ pub(super) fn run(
     ));
     let mut batch = Vec::new();
     let chunk_bytes = feed.chunk_bytes();
-    for bytes in (1..=span.target.bytes() / chunk_bytes).map(|chunks| chunks * chunk_bytes) {
+    for bytes in (1..=order.target.bytes() / chunk_bytes).map(|chunks| chunks * chunk_bytes) {
         batch.extend_from_slice(feed.next_chunk()?);
-        let judged = bytes.is_power_of_two() && bytes >= span.first.bytes();
+        let judged = bytes.is_power_of_two() && bytes >= order.first.bytes();
         if judged || batch.len() >= BATCH_BYTES {
             tester.test(&batch);
             batch.clear();

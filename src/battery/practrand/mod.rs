@@ -4,6 +4,7 @@ mod executable;
 mod feed;
 #[cfg(practrand_library)]
 mod library;
+mod options;
 mod output;
 pub(crate) mod plan;
 mod session;
@@ -14,6 +15,7 @@ use std::path::{Path, PathBuf};
 
 pub(super) use plan::KINDS;
 
+use self::options::Options;
 use super::program::{self, Tools};
 use super::statistic::{Milestone, Statistic};
 use crate::generator::StreamError;
@@ -38,11 +40,12 @@ enum PractRand {
     Library,
 }
 
-/// The lengths to report, in bytes of the generator's stream.
+/// What PractRand is asked for. Lengths are in bytes of the generator's stream.
 #[derive(Clone, Copy)]
-struct Span {
+struct Order {
     first: Length,
     target: Length,
+    options: Options,
 }
 
 /// Takes PractRand's version and each milestone, and says whether to go on.
@@ -69,12 +72,20 @@ impl PractRand {
     const LINKED: Option<(Self, &str)> = None;
 
     /// The executable that the user named, or else the linked library, or else one on `PATH`.
-    fn locate(named: Option<&Path>) -> Result<Option<Self>, String> {
+    /// The library takes no options.
+    fn locate(named: Option<&Path>, options: Options) -> Result<Option<Self>, String> {
         if let Some(named) = named.filter(|path| !path.as_os_str().is_empty()) {
             return Ok(Some(Self::Executable(program::named(TITLE, named)?)));
         }
         let linked = Self::LINKED.map(|(library, _)| library);
-        Ok(linked.or_else(|| program::find(&EXECUTABLE_NAMES).map(Self::Executable)))
+        let on_path = || program::find(&EXECUTABLE_NAMES).map(Self::Executable);
+        match linked {
+            None => Ok(on_path()),
+            Some(library) if options.is_empty() => Ok(Some(library)),
+            Some(_) => on_path().map(Some).ok_or(format!(
+                "the linked PractRand library takes no options; for `{options}`, put RNG_test on PATH or name it with --practrand"
+            )),
+        }
     }
 
     /// The linked library, if it has this hash.
@@ -98,13 +109,13 @@ impl PractRand {
     fn run(
         &self,
         feed: feed::Feed<'_>,
-        span: Span,
+        order: Order,
         listener: &mut Listener<'_>,
     ) -> Result<(), PractRandError> {
         match self {
-            Self::Executable(path) => executable::run(path, feed, span, listener),
+            Self::Executable(path) => executable::run(path, feed, order, listener),
             #[cfg(practrand_library)]
-            Self::Library => library::run(feed, span, listener),
+            Self::Library => library::run(feed, order, listener),
         }
     }
 }

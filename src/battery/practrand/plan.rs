@@ -5,8 +5,9 @@ use std::ops::ControlFlow;
 use serde::{Deserialize, Serialize};
 
 use super::feed::{Feed, Folding};
+use super::options::Options;
 use super::session::Session;
-use super::{FIRST_LOG2, PractRand, Span, TITLE};
+use super::{FIRST_LOG2, Order, PractRand, TITLE};
 use crate::battery::assessment::{Assessment, Reach, Score, Shape};
 use crate::battery::finite;
 use crate::battery::fold::Fold;
@@ -20,20 +21,29 @@ use crate::battery::limits::{
 use crate::battery::program::{PROGRAM, Tools};
 use crate::battery::record::{Records, Series, Work};
 use crate::battery::scope::Scope;
-use crate::battery::settings::Settings;
+use crate::battery::settings::{Form, Key, Settings};
 use crate::battery::subject::Subject;
 use crate::generator::Width;
-use crate::text::Length;
+use crate::text::{Length, shell_word};
 
 const NAME: &str = "practrand";
 const MEMORY_MIB: u64 = 4096;
 const REMEDY: &str = "install PractRand and put its RNG_test on PATH, or name it with --practrand or WORDCRUSH_PRACTRAND; or choose the built-in longrun battery";
 
+const OPTIONS: Key<Options> = Key::new("practrand_options", Form::Text);
+
 pub(in crate::battery) const KINDS: &[Kind] = &[Kind {
     name: NAME,
     summary: "an installed PractRand, judged by BCFN, DC6 and Gap-16",
-    keys: &[&FOLD, &MAX_LENGTH, &THRESHOLD, &KEEP_GOING, &PROGRAM],
-    check: |_| Ok(()),
+    keys: &[
+        &FOLD,
+        &MAX_LENGTH,
+        &THRESHOLD,
+        &KEEP_GOING,
+        &PROGRAM,
+        &OPTIONS,
+    ],
+    check: |settings| options(settings).map(drop),
     plan: PractRandPlan::plan,
     load: kind::load::<PractRandPlan>,
     trial: Some(|settings| Diagnosis {
@@ -50,9 +60,19 @@ pub(crate) struct PractRandPlan {
     pub(crate) limits: Limits,
     /// Set in plans from when it was given every stream as `stdin32`.
     pub(crate) is_always_32_bits: bool,
+    #[serde(default, skip_serializing_if = "Options::is_empty")]
+    pub(crate) options: Options,
 }
 
-/// The key of a series.
+fn options(settings: &Settings) -> Result<Options, String> {
+    let options = settings.get(&OPTIONS)?.unwrap_or_default();
+    if options.folding.is_some() && settings.get(&FOLD)? == Some(Fold::Low1) {
+        return Err("-tf cannot be passed with the folding low1, which gives PractRand the lowest bits alone and sets -tf 0".into());
+    }
+    Ok(options)
+}
+
+/// The key of a series with no options.
 pub(crate) fn work(sha256: &str, fold: Fold, width: Width, position: u64) -> Work {
     Work {
         battery: NAME.into(),
@@ -66,11 +86,13 @@ pub(crate) fn work(sha256: &str, fold: Fold, width: Width, position: u64) -> Wor
 impl PractRandPlan {
     fn plan(settings: &Settings, tools: &mut Tools) -> Planning {
         let limits = Limits::new(settings, PAPERS_THRESHOLD)?;
-        let practrand = PractRand::locate(settings.get(&PROGRAM)?.as_deref())?;
+        let options = options(settings)?;
+        let practrand = PractRand::locate(settings.get(&PROGRAM)?.as_deref(), options)?;
         Ok(Box::new(Self {
             sha256: practrand.map(|found| found.add_to(tools)).transpose()?,
             limits,
             is_always_32_bits: false,
+            options,
         }))
     }
 
@@ -90,7 +112,22 @@ impl PractRandPlan {
         let (sha256, width) = (self.sha256.as_deref(), self.width(subject));
         // After half a 64-bit value, the foldings would take the wrong bits.
         let start = width.align(subject.skip);
-        work(sha256.unwrap_or_default(), self.limits.fold, width, start)
+        let mut work = work(sha256.unwrap_or_default(), self.limits.fold, width, start);
+        work.variant += &self.with_options(|options| format!(" {options}"));
+        work
+    }
+
+    /// Empty where there are none.
+    fn with_options(&self, phrase: impl Fn(String) -> String) -> String {
+        if self.options.is_empty() {
+            String::new()
+        } else {
+            phrase(self.options.to_string())
+        }
+    }
+
+    fn folding_name(&self) -> String {
+        (self.options.folding_name()).unwrap_or(self.limits.fold.to_string())
     }
 
     fn seconds(&self, bytes: u64) -> f64 {
@@ -98,7 +135,7 @@ impl PractRandPlan {
             Fold::Low1 => 0.4,
             Fold::Standard => 10.0,
         };
-        per_gib * bytes as f64 / f64::from(1 << 30)
+        self.options.cost() * per_gib * bytes as f64 / f64::from(1 << 30)
     }
 
     fn source_bytes(&self, subject: Subject<'_>, series: Option<&Series>) -> Option<u64> {
@@ -114,6 +151,7 @@ impl PractRandPlan {
             work: self.work(subject),
             limits: self.limits,
             folding: Folding::new(self.limits.fold, self.width(subject)),
+            options: self.options,
         }
     }
 }
@@ -128,7 +166,8 @@ impl Battery for PractRandPlan {
     }
 
     fn heading(&self) -> String {
-        self.limits.heading(NAME)
+        let name = NAME.to_owned() + &self.with_options(|options| format!(" {options}"));
+        self.limits.heading(&name, self.folding_name())
     }
 
     fn preview(&self, subjects: &[Subject<'_>], tools: &Tools) -> Preview {
@@ -137,6 +176,7 @@ impl Battery for PractRandPlan {
             PractRand::linked(sha256).or(executable.map(PractRand::Executable))
         });
         let engine = program.map_or(TITLE.into(), |program| format!("{TITLE} ({program})"));
+        let engine = engine + &self.with_options(|options| format!(" with {options}"));
         let is_shifted = |&subject: &Subject<'_>| self.work(subject).position != subject.skip;
         let warnings = [
             subjects
@@ -149,7 +189,7 @@ impl Battery for PractRandPlan {
         ];
         let sizes = subjects.iter().map(|&own| self.source_bytes(own, None));
         Preview {
-            line: self.limits.preview(&engine, sizes),
+            line: self.limits.preview(&engine, self.folding_name(), sizes),
             warnings: warnings.into_iter().flatten().collect(),
         }
     }
@@ -160,7 +200,9 @@ impl Battery for PractRandPlan {
         } else {
             subject.test_command(NAME)
         };
-        format!("{test} {}", self.limits.flags(subject))
+        let options =
+            self.with_options(|options| format!(" --practrand-options {}", shell_word(&options)));
+        format!("{test} {}{options}", self.limits.flags(subject))
     }
 
     fn absence(&self) -> Option<String> {
@@ -238,6 +280,8 @@ impl Battery for PractRandPlan {
         let rough = series.and_then(|series| series.milestones.first());
         let rough = (rough.filter(|first| first.log2_bytes < FIRST_LOG2))
             .map(|_| format!("{TITLE}'s p-values are rough under 2^{FIRST_LOG2} bytes"));
+        let options =
+            (!self.options.is_empty()).then(|| format!("{TITLE} is run with {}", self.options));
         let narrow = self
             .is_folded_too_narrow(subject)
             .then(|| "32-bit foldings (stdin32) of a 64-bit source".into());
@@ -245,6 +289,7 @@ impl Battery for PractRandPlan {
             score: Score::Length(Reach {
                 limits: self.limits_on(subject, series),
                 width: self.width(subject),
+                folding: self.folding_name(),
                 title: TITLE,
                 is_built_in: false,
                 explains: false,
@@ -253,22 +298,28 @@ impl Battery for PractRandPlan {
                 records: Vec::from_iter(record),
                 series: series.cloned(),
             }),
-            caveats: [narrow, untested, rough].into_iter().flatten().collect(),
+            caveats: [options, narrow, untested, rough]
+                .into_iter()
+                .flatten()
+                .collect(),
         }
     }
 }
 
 fn try_out(settings: &Settings) -> Result<String, String> {
-    let practrand = PractRand::locate(settings.get(&PROGRAM)?.as_deref())?.ok_or("not found")?;
+    let options = Options::default();
+    let practrand =
+        PractRand::locate(settings.get(&PROGRAM)?.as_deref(), options)?.ok_or("not found")?;
     let mut version = String::new();
     let (mut stream, length) = (kind::sound_stream(), Length::MIN);
     let folding = Folding::new(Fold::Standard, Width::Bits32);
     let feed = Feed::new(&[], &mut *stream, folding, length);
-    let span = Span {
+    let order = Order {
         first: length,
         target: length,
+        options,
     };
-    let trial = practrand.run(feed, span, &mut |found, _| {
+    let trial = practrand.run(feed, order, &mut |found, _| {
         version = found.into();
         ControlFlow::Break(())
     });

@@ -4,7 +4,8 @@ use std::ops::ControlFlow;
 use std::time::Instant;
 
 use super::feed::{BLOCK_LOG2, Feed, Folding};
-use super::{FIRST_LOG2, PractRand, PractRandError, Span};
+use super::options::Options;
+use super::{FIRST_LOG2, Order, PractRand, PractRandError};
 use crate::battery::finite;
 use crate::battery::interface::{WorkError, Workbench};
 use crate::battery::limits::Limits;
@@ -17,16 +18,18 @@ pub(super) struct Session {
     pub(super) work: Work,
     pub(super) limits: Limits,
     pub(super) folding: Folding,
+    pub(super) options: Options,
 }
 
 impl Session {
     /// The first length judged. It depends on the source and the key alone, so that all series of
     /// one key start alike.
     pub(super) fn first_length(&self, source_bytes: Option<u64>) -> Length {
-        let log2 = if source_bytes.is_some_and(|bytes| bytes < 1 << FIRST_LOG2) {
-            BLOCK_LOG2 + self.folding.shrinkage_log2()
-        } else {
-            FIRST_LOG2
+        let is_short = source_bytes.is_some_and(|bytes| bytes < 1 << FIRST_LOG2);
+        let log2 = match self.options.first {
+            Some(first) => first.log2() + self.folding.shrinkage_log2(),
+            None if is_short => BLOCK_LOG2 + self.folding.shrinkage_log2(),
+            None => FIRST_LOG2,
         };
         Length::within(1 << log2)
     }
@@ -55,18 +58,19 @@ impl Session {
         };
         let source_bytes = recorder.source_bytes();
         let all_there_is = recorder.series.source_bytes.map(Length::within);
-        let span = Span {
+        let order = Order {
             first: self.first_length(source_bytes),
             target: all_there_is.unwrap_or(self.limits.cut_to(source_bytes).max_length),
+            options: self.options,
         };
 
         let mut end = early_end;
-        if span.first <= span.target {
-            let feed = Feed::new(held, &mut *stream, self.folding, span.target);
-            end = recorder.listen(&practrand, feed, span)?.or(end);
+        if order.first <= order.target {
+            let feed = Feed::new(held, &mut *stream, self.folding, order.target);
+            end = recorder.listen(&practrand, feed, order)?.or(end);
         } else if end.is_none() {
-            // A file that stops short of a late first length: its reader tells the news.
-            end = end_of(stream.skip(span.first.bytes() / 4))?;
+            // The file stops short of `-tlmin`, and its reader says where.
+            end = end_of(stream.skip(order.first.bytes() / 4))?;
         }
         let Some(ended) = end else { return Ok(()) };
         recorder.series.source_bytes = Some(bytes_read(&*stream));
@@ -102,10 +106,10 @@ impl Recorder<'_> {
         &mut self,
         practrand: &PractRand,
         feed: Feed<'_>,
-        span: Span,
+        order: Order,
     ) -> Result<Option<StreamError>, WorkError> {
         let mut saved = Ok(());
-        let outcome = practrand.run(feed, span, &mut |version, milestone| {
+        let outcome = practrand.run(feed, order, &mut |version, milestone| {
             saved = self.add(version, milestone);
             if saved.is_err() || self.is_finished() {
                 ControlFlow::Break(())

@@ -173,15 +173,16 @@ impl<L: Lineup> Battery for StreamingPlan<L> {
     }
 
     fn heading(&self) -> String {
-        self.limits.heading(L::NAME)
+        self.limits.heading(L::NAME, self.limits.fold)
     }
 
     fn preview(&self, subjects: &[Subject<'_>], _tools: &Tools) -> Preview {
         let is_moved = |&subject: &Subject<'_>| Self::start(subject) != subject.skip;
         let moved = subjects.iter().any(is_moved);
+        let engine = format!("{} {}", L::NAME, self.version);
         let sizes = subjects.iter().map(|&own| Self::source_bytes(own, None));
         Preview {
-            line: (self.limits).preview(&format!("{} {}", L::NAME, self.version), sizes),
+            line: self.limits.preview(&engine, self.limits.fold, sizes),
             warnings: Vec::from_iter(moved.then(|| odd_skip_warning(L::NAME))),
         }
     }
@@ -272,6 +273,7 @@ impl<L: Lineup> Battery for StreamingPlan<L> {
         let score = Score::Length(Reach {
             limits: self.limits_on(subject, series.as_ref()),
             width: Self::width(subject),
+            folding: self.limits.fold.to_string(),
             title: L::NAME,
             is_built_in: true,
             explains: L::EXPLAINS,

@@ -135,6 +135,7 @@ impl LongPlan {
                 is_always_32_bits: is_always_32_bits && sha256.is_some(),
                 sha256,
                 limits,
+                options: Default::default(),
             })
         };
         match self.engine {
