@@ -5,6 +5,7 @@
 //! of its own.
 
 mod assessment;
+pub(crate) mod capture;
 mod dieharder;
 mod finite;
 mod fold;

@@ -132,8 +132,12 @@ fn spinner(time: Option<Duration>) -> ProgressBar {
 }
 
 fn conclude(checked: &Checked<'_>, format: Format) -> Result<Exit, Failure> {
-    if checked.bytes == 0 {
-        let needed = format!("a check needs at least {} bytes", checked.step_bytes);
+    if checked.bytes() == 0 {
+        let least = match checked.stop {
+            Stop::Ended { .. } => crate::battery::capture::LEAST_BYTES,
+            Stop::AsPlanned | Stop::Interrupted | Stop::Broken(_) => checked.step_bytes,
+        };
+        let needed = format!("a check needs at least {least} bytes");
         let needed = match checked.subject.skip {
             0 => needed,
             skip => format!("{needed} after the {skip} values that it skips"),

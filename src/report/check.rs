@@ -1,12 +1,11 @@
-//! The verdict of `check`, for people and as a sheet. No time is in it, so a repeat prints the same.
+//! The verdict of `check`, for people. No time is in it, so a repeat prints the same.
 
-use super::sheet::{Cell, Sheet, one_line};
-use super::statistics::{EVIDENCE_COLUMNS, evidence_cells};
-use super::table::{SOURCE_COLUMNS, source_cells};
+use super::sheet::{Cell, one_line};
 use crate::NAME_AND_VERSION;
-use crate::battery::Statistic;
-use crate::battery::longrun_full::check::{Checked, Stop, TestResult};
-use crate::battery::longrun_full::{NAME, THRESHOLD, VERSION};
+use crate::battery::capture::{Part, TestResult};
+use crate::battery::longrun_full::check::{Checked, Stop};
+use crate::battery::longrun_full::{NAME, TEST_COUNT, THRESHOLD};
+use crate::battery::{Statistic, Verdict};
 use crate::text::{Length, describe_bytes, spell_bytes};
 
 /// A pass mentions its most extreme statistic if q is under this.
@@ -16,6 +15,9 @@ const NOTABLE: f64 = 1e-5;
 const MANY_TESTS: usize = 3;
 const MEANING_OF_MANY: &str = "Several kinds of test fail at once, so the fault is gross and may bias any use. The test above may not name its cause. \
     First make sure that the source gives raw integers that fill their width: no floats, and no constant bits.";
+
+const SEEN_IN_OVERRUN: &str =
+    "the data ended before the test had counted its runs, which takes four fifths of random data";
 
 /// A time to suggest after a pass of under so many bytes.
 const LONGER_TIMES: [(u64, &str); 3] = [(1 << 35, "10m"), (1 << 38, "2h"), (1 << 42, "2d")];
@@ -29,7 +31,7 @@ impl Checked<'_> {
         if self.is_rejected() {
             return Some("rejected");
         }
-        (self.bytes > 0 && self.shortfall().is_none()).then_some("passed")
+        (self.bytes() > 0 && self.shortfall().is_none()).then_some("passed")
     }
 
     /// What went wrong with the check itself.
@@ -38,19 +40,30 @@ impl Checked<'_> {
         match &self.stop {
             Stop::Interrupted => Some("interrupted".into()),
             Stop::Broken(cause) => Some(cause.clone()),
+            Stop::Ended { .. } if !self.capture.undone.is_empty() => Some(format!(
+                "the time ran out before {}",
+                self.capture.undone.join(" and ")
+            )),
             Stop::AsPlanned | Stop::Ended { .. } => self.undefined().map(undefined),
         }
     }
 
     pub(crate) fn text(&self) -> String {
-        let (source, amount) = (self.subject.source, describe_bytes(self.bytes));
+        let source = self.subject.source;
         let (grounds, mut fields) = match self.most_extreme() {
-            Some((test, statistic)) if self.is_rejected() => (
-                format!("{source} fails the test `{}` after {amount}", test.name),
+            Some((part, test, statistic)) if self.is_rejected() => (
+                format!(
+                    "{source} fails the test `{}` after {}",
+                    test.name,
+                    describe_bytes(part.bytes)
+                ),
                 self.failure(test, statistic),
             ),
             _ => {
-                let clean = format!("no fault found in {amount} of {source}");
+                let clean = format!(
+                    "no fault found in {} of {source}",
+                    describe_bytes(self.bytes())
+                );
                 let grounds = match self.shortfall() {
                     Some(cause) => format!("{cause}; so far, {clean}"),
                     None => clean,
@@ -58,11 +71,20 @@ impl Checked<'_> {
                 (grounds, self.coverage())
             }
         };
-        if let Stop::Ended { news, left_over } = &self.stop {
+        if !self.capture.parts.is_empty() {
+            if self.is_rejected() {
+                fields.extend(self.batteries());
+            }
+            fields.extend(self.not_run().map(|text| ("not run", text)));
+        }
+        if let Stop::Ended { news, bytes } = &self.stop {
+            let left_over = bytes - self.bytes();
             let text = format!("{news}; {left_over} bytes were left over, untested");
             fields.push(("data", text));
         }
-        fields.push(("engine", format!("{NAME} {VERSION}, in {NAME_AND_VERSION}")));
+        let engine = |part: &Part| format!("{} {}", part.battery, part.version);
+        let engines = Vec::from_iter(self.parts().map(engine)).join(", ");
+        fields.push(("engine", format!("{engines}, in {NAME_AND_VERSION}")));
         if let Some(command) = self.repeat_command() {
             fields.push(("repeat", command));
             if source.is_read_once() {
@@ -80,73 +102,34 @@ impl Checked<'_> {
         lines.map(|line| one_line(&line) + "\n").collect()
     }
 
-    /// A row for each statistic of the last look.
-    pub(crate) fn sheet(&self) -> Sheet {
-        let columns = [
-            &["verdict", "bytes", "test", "fold", "statistic"][..],
-            &["p_value", "q", "statistic_verdict"],
-            &EVIDENCE_COLUMNS,
-            &["meaning"],
-            &SOURCE_COLUMNS,
-            &["skip", "bytes_left_over", "note"],
-            &["battery", "version", "program", "repeat"],
-        ];
-        let left_over = match self.stop {
-            Stop::Ended { left_over, .. } => Some(left_over),
-            Stop::AsPlanned | Stop::Interrupted | Stop::Broken(_) => None,
-        };
-        let of_run = [
-            self.subject.skip.into(),
-            left_over.into(),
-            self.shortfall().into(),
-            NAME.into(),
-            VERSION.into(),
-            NAME_AND_VERSION.into(),
-            self.repeat_command().into(),
-        ];
-        let mut sheet = Sheet::new(columns.concat());
-        for (test, statistic) in self.statistics() {
-            let has_failed = statistic.rejects(THRESHOLD);
-            let own_verdict = match statistic.tails {
-                None => "undefined",
-                Some(_) if has_failed => "failed",
-                Some(_) => "passed",
-            };
-            let own = [
-                self.verdict().into(),
-                self.bytes.into(),
-                test.name.into(),
-                statistic.fold.as_str().into(),
-                statistic.name.as_str().into(),
-                statistic.p().into(),
-                statistic.q().map(|q| Cell::rounded(q, 6)).into(),
-                own_verdict.into(),
-            ];
-            let cells = [
-                &own[..],
-                &evidence_cells(statistic),
-                &[has_failed.then_some(test.meaning).into()],
-                &source_cells(self.subject.source),
-                &of_run,
-            ];
-            sheet.push(cells.concat());
-        }
-        sheet
+    /// What had too little data, and what the cutoff left undone.
+    pub(super) fn not_run(&self) -> Option<String> {
+        let long =
+            (self.long.is_none()).then(|| format!("{NAME}, which needs {} bytes", self.step_bytes));
+        let of_part =
+            |part: &Part| Some(format!("{} of {}", part.too_short.as_ref()?, part.battery));
+        let short = long.into_iter().chain(self.parts().filter_map(of_part));
+        let short = short.map(|tests| format!("too little data for {tests}"));
+        let undone = self.capture.undone.iter();
+        let all =
+            Vec::from_iter(short.chain(undone.map(|tests| format!("stopped before {tests}"))));
+        (!all.is_empty()).then(|| all.join("; "))
     }
 
     /// Gross faults give several statistics q = 0. Of those, one that says what it saw comes first.
-    fn most_extreme(&self) -> Option<(&TestResult, &Statistic)> {
-        // The bits of the numbers from 0 to 1 rise with them.
-        let q = |own: &Statistic| own.q().unwrap_or(1.0).abs().to_bits();
-        (self.statistics()).min_by_key(|(_, own)| (q(own), detail(own).is_none()))
+    fn most_extreme(&self) -> Option<(&Part, &TestResult, &Statistic)> {
+        let counted = self.statistics().filter(|(.., own)| !own.is_excused());
+        counted.min_by_key(|(_, test, own)| {
+            let q = own.q().unwrap_or(if test.overran { 0.0 } else { 1.0 });
+            // The bits of the numbers from 0 to 1 rise with them.
+            (q.abs().to_bits(), detail(own).is_none())
+        })
     }
 
     fn failure(&self, test: &TestResult, statistic: &Statistic) -> Vec<Field> {
-        let has_failed = |other: &&TestResult| {
-            other.name != test.name && other.statistics.iter().any(|own| own.rejects(THRESHOLD))
-        };
-        let others = self.tests.iter().filter(has_failed);
-        let others = Vec::from_iter(others.map(|other| other.name));
+        let others = self.parts().flat_map(|part| &part.tests);
+        let others = others.filter(|other| other.name != test.name && other.has_failed());
+        let others = Vec::from_iter(others.map(|other| other.name.as_str()));
         let meaning = if 1 + others.len() < MANY_TESTS {
             test.meaning
         } else {
@@ -154,11 +137,12 @@ impl Checked<'_> {
         };
         let source = self.subject.source;
         let replay = (source.generator).replay_start(source.seeding, self.subject.skip);
-        let replay = replay.filter(|&start| start < self.bytes / 4).map(|_| {
+        let replay = replay.filter(|&start| start < self.bytes() / 4).map(|_| {
             "One instance replays another's values within this length; --seeding apart avoids that."
         });
         let fields = [
             ("statistic", Some(with_p_value(statistic))),
+            ("seen", test.overran.then(|| SEEN_IN_OVERRUN.into())),
             (
                 "on",
                 statistic.evidence.as_ref().map(|seen| seen.bits.clone()),
@@ -175,17 +159,50 @@ impl Checked<'_> {
         fields.into_iter().filter_map(given).collect()
     }
 
-    fn coverage(&self) -> Vec<Field> {
-        let all = self.tests.len();
-        let has_run = |test: &&TestResult| !test.statistics.is_empty();
-        let tests = match self.tests.iter().filter(has_run).count() {
-            count if count == all => format!("{all} tests"),
-            count => format!("{count} of {all} tests (the others need more data)"),
+    /// A line for each battery that ran.
+    fn batteries(&self) -> Vec<Field> {
+        let line = |(index, part): (usize, &Part)| {
+            let statistics = part.tests.iter().map(|test| test.statistics.len()).sum();
+            let text = format!(
+                "{} on {} bytes: {} with {}",
+                part.battery,
+                part.bytes,
+                counted(part.tests.len(), "test"),
+                counted(statistics, "statistic")
+            );
+            (if index == 0 { "tested" } else { "" }, text)
         };
+        self.parts().enumerate().map(line).collect()
+    }
+
+    fn coverage(&self) -> Vec<Field> {
         let statistics = self.statistics().count();
-        let tested =
-            format!("{tests} with {statistics} statistics, none within {THRESHOLD:e} of 0 or 1");
-        let notable = self.most_extreme().and_then(|(_, own)| {
+        let none = format!("none within {THRESHOLD:e} of 0 or 1");
+        let mut fields = match &self.long {
+            Some(long) if self.capture.parts.is_empty() => {
+                let tests = match (long.tests.len(), TEST_COUNT) {
+                    (count, all) if count == all => format!("{all} tests"),
+                    (count, all) => format!("{count} of {all} tests (the others need more data)"),
+                };
+                vec![(
+                    "tested",
+                    format!("{tests} with {statistics} statistics, {none}"),
+                )]
+            }
+            Some(_) | None => {
+                let excused = self.statistics();
+                let excused =
+                    excused.filter(|(_, test, own)| test.verdict(own) == Verdict::Suspect);
+                let but = excused
+                    .map(|(.., own)| format!(" but {}, which has a known bias", own.label()));
+                let all = format!(
+                    "{statistics} statistics in all, {none}{}",
+                    String::from_iter(but)
+                );
+                [self.batteries(), vec![("", all)]].concat()
+            }
+        };
+        let notable = self.most_extreme().and_then(|(.., own)| {
             let q = own.q().filter(|&q| q < NOTABLE)?;
             let chance = Cell::rounded(2.0 * q * statistics as f64, 1);
             Some(format!(
@@ -194,15 +211,15 @@ impl Checked<'_> {
                 own.explanation()
             ))
         });
-        let notable = notable.map(|text| ("unusual", text));
-        [("tested", tested)].into_iter().chain(notable).collect()
+        fields.extend(notable.map(|text| ("unusual", text)));
+        fields
     }
 
-    fn repeat_command(&self) -> Option<String> {
+    pub(super) fn repeat_command(&self) -> Option<String> {
         let length = match self.stop {
             // So that it meets the end of the data again.
-            Stop::Ended { .. } => self.bytes + self.step_bytes,
-            Stop::AsPlanned | Stop::Interrupted | Stop::Broken(_) => self.bytes,
+            Stop::Ended { .. } => self.long_bytes() + self.step_bytes,
+            Stop::AsPlanned | Stop::Interrupted | Stop::Broken(_) => self.bytes(),
         };
         let command = self.subject.command("check");
         (self.verdict()).map(|_| format!("{command} --max-length {}", spell_bytes(length)))
@@ -211,15 +228,20 @@ impl Checked<'_> {
     fn next_steps(&self) -> Vec<Field> {
         let test = |battery: &str| self.subject.test_command(battery);
         let (advice, commands) = if matches!(self.stop, Stop::Ended { .. }) {
-            let rabbit = (!self.subject.source.is_read_once()).then(|| test("rabbit"));
+            let other = if self.capture.parts.is_empty() {
+                "rabbit"
+            } else {
+                "blockalphabit"
+            };
+            let other = (!self.subject.source.is_read_once()).then(|| test(other));
             (
                 "Check more data, and try other batteries.",
-                Vec::from_iter(rabbit),
+                Vec::from_iter(other),
             )
         } else {
-            let time = LONGER_TIMES.iter().find(|(under, _)| self.bytes < *under);
+            let time = LONGER_TIMES.iter().find(|(under, _)| self.bytes() < *under);
             let check = self.subject.command("check");
-            let length = (self.bytes.next_power_of_two().saturating_mul(64))
+            let length = (self.bytes().next_power_of_two().saturating_mul(64))
                 .clamp(1 << 40, Length::MAX.bytes());
             let resumable = format!("{} --max-length {}", test(NAME), spell_bytes(length));
             let commands = (time
@@ -236,6 +258,10 @@ impl Checked<'_> {
         let commands = commands.into_iter().map(|command| ("", command));
         [("next", advice)].into_iter().chain(commands).collect()
     }
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 fn detail(statistic: &Statistic) -> Option<&str> {

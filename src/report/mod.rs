@@ -2,6 +2,7 @@
 //! hour, so a build always gives the same report on a store.
 
 mod check;
+mod check_sheet;
 mod findings;
 mod folder;
 mod html;

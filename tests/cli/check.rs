@@ -147,17 +147,105 @@ fn a_fault_after_the_last_doubling_is_found_at_the_end() {
 }
 
 #[test]
+fn a_small_capture_gets_the_batteries_that_fit_it() {
+    let scratch = with_capture();
+    scratch.shell("head -c 1027 cap.bin > small").exits(0);
+    for jobs in JOBS {
+        let outcome = scratch.run(&format!("check file(small) {jobs}")).exits(0);
+        let verdict = &outcome.stdout;
+        assert!(verdict.starts_with("Verdict: passed (no fault found in 2^10 bytes"));
+        assert!(
+            verdict.contains("rabbit on 1024 bytes: 20 tests"),
+            "{verdict}"
+        );
+        assert!(field(verdict, "not run").contains("longrun-full, which needs 65536 bytes"));
+        assert!(field(verdict, "not run").ends_with("tests 9,21-23,25-26 of rabbit"));
+        assert!(field(verdict, "data").contains("; 3 bytes were left over"));
+        assert!(field(verdict, "engine").starts_with("balance 1, alphabit TestU01 "));
+        assert_repeats(&scratch, &outcome);
+    }
+
+    let piped = "head -c 70000 cap.bin | tee small | wordcrush check stdin --format csv";
+    let rows = scratch.shell(piped).exits(0).rows();
+    let parts = rows
+        .iter()
+        .map(|row| cells(row, ["battery", "bytes", "bytes_left_over"]));
+    let mut parts = Vec::from_iter(parts);
+    parts.dedup();
+    let whole = |battery| [battery, "70000", "0"];
+    let long = ["longrun-full", "65536", "4464"];
+    assert_eq!(
+        parts,
+        [long, whole("balance"), whole("alphabit"), whole("rabbit")]
+    );
+    assert!(rows[0]["not_run"].ends_with("too little data for tests 22-23 of rabbit"));
+    for battery in ["alphabit", "rabbit"] {
+        let test = format!("test file(small) --battery {battery} --format csv");
+        let own = Vec::from_iter(rows.iter().filter(|row| row["battery"] == battery).cloned());
+        let wanted = scratch.run(&test).exits(0).rows();
+        assert_eq!(column(&own, "p_value"), column(&wanted, "p_value"));
+    }
+}
+
+#[test]
+fn one_stuck_bit_in_1_kib_is_named() {
+    let scratch = with_capture();
+    let mut bytes = std::fs::read(scratch.path("cap.bin")).unwrap()[..1024].to_vec();
+    bytes.chunks_mut(8).for_each(|value| value[5] |= 4);
+    scratch.write("stuck", bytes);
+    let outcome = scratch.run("check file64(stuck)").exits(3);
+    assert!(outcome.stdout.contains("fails the test `balance`"));
+    assert_eq!(
+        field(&outcome.stdout, "seen"),
+        "bit 42 is 1 in 128 of 128 values"
+    );
+    assert_repeats(&scratch, &outcome);
+}
+
+#[test]
+fn degenerate_captures_are_rejected_before_the_library_gives_up() {
+    let scratch = with_capture();
+    let sound = std::fs::read(scratch.path("cap.bin")).unwrap();
+    let patterns = [
+        vec![0],
+        vec![0x55],
+        [[0; 4], [0xff; 4]].concat(),
+        [[0x55; 4], [0xaa; 4]].concat(),
+        Vec::from_iter(0..=255),
+        Vec::from_iter((0..15_000_u32).flat_map(u32::to_le_bytes)),
+        sound[..101].to_vec(),
+        sound[..512].to_vec(),
+    ];
+    for pattern in patterns {
+        for size in [1024, 5000, 60_000] {
+            scratch.write(
+                "bad",
+                Vec::from_iter(pattern.iter().copied().cycle().take(size)),
+            );
+            scratch.run("check file(bad)").exits(3);
+        }
+    }
+}
+
+#[test]
+fn a_small_capture_whose_tests_are_cut_off_is_no_pass() {
+    let scratch = with_capture();
+    // The data end just after the time is up, while the check still waits for them.
+    scratch.script("late", "head -c 4000 cap.bin; sleep 2");
+    let outcome = scratch.run("check command(./late) --time 1.5s --jobs 1");
+    let verdict = outcome.exits(1).says("the time ran out").stdout;
+    assert!(verdict.starts_with("Verdict: none"), "{verdict}");
+    assert!(field(&verdict, "not run").contains("stopped before tests 1-8,10-20,24-25 of rabbit"));
+}
+
+#[test]
 fn too_little_data_or_time_is_never_a_pass() {
     let scratch = with_capture();
     let cases = [
         ("wordcrush check stdin < /dev/null", "ended after 0 bytes"),
         (
-            "head -c 65535 cap.bin | wordcrush check stdin",
-            "at least 65536 bytes",
-        ),
-        (
-            "head -c 70000 cap.bin | wordcrush check stdin64",
-            "at least 131072 bytes",
+            "head -c 1023 cap.bin | wordcrush check stdin",
+            "at least 1024 bytes",
         ),
         (
             "wordcrush check 'file(cap.bin)' --skip 1e7",

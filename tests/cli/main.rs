@@ -7,6 +7,7 @@ mod commands;
 mod dieharder;
 mod faults;
 mod files;
+mod finite;
 mod folders;
 mod formats;
 mod input;

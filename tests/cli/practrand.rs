@@ -97,3 +97,71 @@ fn the_lowest_bit_is_that_of_each_whole_64_bit_value() {
         assert_eq!(rows[0]["fold"] == "low1/64", fold == "low1");
     }
 }
+
+#[test]
+fn its_own_options_are_passed_and_are_part_of_the_key() {
+    let scratch = Scratch::new();
+    scratch.practrand("release=0.96");
+    let test = |options: &str| {
+        let line = format!(
+            "rm -f arguments; wordcrush test L59 {ON_PRACTRAND} --max-length 2^21 --out o --practrand-options '{options}'"
+        );
+        scratch.shell(&line).exits(0)
+    };
+    test("");
+    let usual = "stdin32 -a -tlmaxonly -tlmax 2MB";
+    assert_eq!(scratch.read("arguments"), format!("{usual} -tlmin 1MB\n"));
+
+    let canonical = "-te 1 -tf 2 -tlmin 1KB -multithreaded";
+    let outcome = test("-te 1 -tf 2 -multithreaded -tlmin 1KB").says(canonical);
+    assert_eq!(scratch.read("arguments"), format!("{usual} {canonical}\n"));
+    let verdict = outcome.stdout.lines().last().unwrap();
+    assert!(verdict.contains("tf2 folding: no fault up to 2^21") && verdict.contains(canonical));
+    assert!(!outcome.stdout.contains("standard") && !outcome.stderr.contains("standard"));
+    assert_eq!(scratch.statistics("o").len(), 2 + 12);
+    assert!(
+        scratch
+            .read("o/report.html")
+            .contains("--practrand-options")
+    );
+
+    for stored in ["-tlmin 2^10 -multithreaded -tf 2 -te 1", ""] {
+        test(stored);
+        assert!(!scratch.path("arguments").exists());
+    }
+}
+
+#[test]
+fn an_experiment_passes_options_too() {
+    for table in ["[long]", "[[batteries]]\nname = 'practrand'"] {
+        let scratch = Scratch::with_experiment(&format!(
+            "{table}\nmax_length = '2^20'\npractrand_options = '-tf 0'\n[[rows]]\ngenerators = ['L59']"
+        ));
+        scratch.practrand("release=0.96");
+        let run = "run e.toml --battery none --timed-values 0 --practrand ./RNG_test --out o";
+        scratch.run(run).exits(0);
+        assert!(scratch.read("arguments").ends_with("-tlmax 1MB -tf 0\n"));
+        assert_eq!(scratch.table("o")[0]["long_fold"], "tf0");
+    }
+}
+
+#[test]
+fn options_that_cannot_work_are_refused_with_the_reason() {
+    let scratch = Scratch::new();
+    scratch.practrand("release=0.96");
+    scratch.shell(MAKE_CAPTURE).exits(0);
+    for (flags, status, reason) in [
+        ("'-tlmax 1GB'", 2, "sets it from --max-length"),
+        ("'-tf 2' --fold low1", 2, "-tf cannot be passed with"),
+        ("'-tlmin 4MB' --max-length 2^21", 2, "from 2^22 bytes on"),
+        ("'-tlmin 4MB'", 1, "needs at least 2^22 bytes"),
+    ] {
+        let test = format!("wordcrush test 'file(cap.bin)' {ON_PRACTRAND} --practrand-options");
+        let outcome = scratch.shell(&format!("{test} {flags}"));
+        outcome.exits(status).says(reason);
+    }
+    scratch
+        .run("test L59 --battery longrun --practrand-options -multithreaded")
+        .exits(2)
+        .says("can only apply to practrand");
+}

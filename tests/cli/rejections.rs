@@ -149,7 +149,7 @@ fn the_table_form_ends_with_the_verdict() {
             "rejected ([low1]BRank",
         ),
         (
-            "file(cap.bin) --battery longrun",
+            "file(cap.bin) --battery longrun --max-length 2^22",
             "none (file(cap.bin) ended after 4000000 bytes",
         ),
     ];

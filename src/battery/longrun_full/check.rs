@@ -1,15 +1,18 @@
 //! Runs the battery in this process until it rejects, or the time, the length or the data run out.
+//! A small capture then gets the tests of [`capture`] too.
 //!
 //! The clock chooses where to stop and how to cut the work. It never changes a statistic.
 
 use std::time::{Duration, Instant};
 
 use super::looks::next_look;
-use super::{LongRunFull, THRESHOLD};
+use super::{LongRunFull, NAME, VERSION};
 use crate::backend::Backend;
+use crate::battery::capture::{self, Capture, Holding, Part, TestResult};
 use crate::battery::statistic::Statistic;
 use crate::battery::streaming::kinds;
 use crate::battery::subject::Subject;
+use crate::battery::verdict::Verdict;
 use crate::generator::{Cutoff, Halt, Lead, ReadAhead, Stream, StreamError, Watch};
 
 /// Long enough to repay what each thread rereads, and short enough for a display of progress.
@@ -30,20 +33,13 @@ pub(crate) struct Check<'a> {
 /// The last look of a check, and why it was the last.
 pub(crate) struct Checked<'a> {
     pub(crate) subject: Subject<'a>,
-    /// Zero if the source gave less than a step.
-    pub(crate) bytes: u64,
     pub(crate) step_bytes: u64,
-    pub(crate) tests: Vec<TestResult>,
+    /// `None` if the source gave less than a step.
+    pub(crate) long: Option<Part>,
+    pub(crate) capture: Capture,
+    /// The first words after the skip. None, of a generator that threads have read side by side.
+    pub(crate) words: Vec<u32>,
     pub(crate) stop: Stop,
-}
-
-/// One test at one look.
-pub(crate) struct TestResult {
-    pub(crate) name: &'static str,
-    /// What a failure means for someone who uses the generator.
-    pub(crate) meaning: &'static str,
-    /// Each with its evidence. None, until the test has enough data.
-    pub(crate) statistics: Vec<Statistic>,
 }
 
 pub(crate) enum Stop {
@@ -53,8 +49,8 @@ pub(crate) enum Stop {
     Ended {
         /// In words, such as `stdin ended after 70000 bytes`.
         news: String,
-        /// The bytes after the last whole step.
-        left_over: u64,
+        /// All that it had after the skip.
+        bytes: u64,
     },
     Interrupted,
     /// The source crashed, stalled or could not be read, as told here.
@@ -62,19 +58,42 @@ pub(crate) enum Stop {
 }
 
 impl Checked<'_> {
-    pub(crate) fn statistics(&self) -> impl Iterator<Item = (&TestResult, &Statistic)> {
-        let tests = self.tests.iter();
-        tests.flat_map(|test| test.statistics.iter().map(move |own| (test, own)))
+    /// The batteries that ran.
+    pub(crate) fn parts(&self) -> impl Iterator<Item = &Part> {
+        self.long.iter().chain(&self.capture.parts)
+    }
+
+    /// The most that a battery has tested.
+    pub(crate) fn bytes(&self) -> u64 {
+        self.parts().map(|part| part.bytes).max().unwrap_or(0)
+    }
+
+    /// Those that `longrun-full` has tested.
+    pub(crate) fn long_bytes(&self) -> u64 {
+        self.long.as_ref().map_or(0, |part| part.bytes)
+    }
+
+    pub(crate) fn statistics(&self) -> impl Iterator<Item = (&Part, &TestResult, &Statistic)> {
+        self.parts().flat_map(|part| {
+            let tests = part.tests.iter();
+            tests.flat_map(move |test| test.statistics.iter().map(move |own| (part, test, own)))
+        })
     }
 
     pub(crate) fn is_rejected(&self) -> bool {
-        self.statistics().any(|(_, own)| own.rejects(THRESHOLD))
+        self.parts().any(Part::is_rejected)
     }
 
     /// A statistic with no valid p-value, which is never a pass.
     pub(crate) fn undefined(&self) -> Option<&Statistic> {
-        let mut statistics = self.statistics().map(|(_, own)| own);
-        statistics.find(|own| own.tails.is_none())
+        let mut statistics = self.statistics();
+        let found = statistics.find(|(_, test, own)| test.verdict(own) == Verdict::Undefined);
+        found.map(|(.., own)| own)
+    }
+
+    fn is_small_capture(&self) -> bool {
+        let sizes = capture::LEAST_BYTES..=capture::MOST_BYTES;
+        matches!(self.stop, Stop::Ended { bytes, .. } if sizes.contains(&bytes))
     }
 
     fn look(&mut self, run: &LongRunFull) {
@@ -82,17 +101,26 @@ impl Checked<'_> {
         let results = kinds::FULL.iter().map(|test| {
             let statistics = run.run.statistics(test.name).into_iter();
             TestResult {
-                name: test.name,
+                name: test.name.into(),
                 meaning: test.meaning,
                 statistics: statistics.map(|own| own.stored(Some(width))).collect(),
+                overran: false,
             }
         });
-        (self.bytes, self.tests) = (run.bytes(), results.collect());
+        let (idle, tests): (Vec<_>, _) = results.partition(|test| test.statistics.is_empty());
+        let idle = Vec::from_iter(idle.into_iter().map(|test| test.name));
+        self.long = Some(Part {
+            battery: NAME,
+            version: VERSION.into(),
+            bytes: run.bytes(),
+            tests,
+            too_short: (!idle.is_empty()).then(|| idle.join(", ")),
+        });
     }
 }
 
 /// A source that is read in order; `None` until then, and for one that threads read side by side.
-type Sequential = Option<Box<dyn Stream>>;
+type Sequential = Option<Holding>;
 
 impl<'a> Check<'a> {
     /// Tells `on_progress` the bytes tested, every few seconds.
@@ -100,19 +128,29 @@ impl<'a> Check<'a> {
         let mut run = LongRunFull::new(self.subject.source.generator.width(), Backend::chosen());
         let mut checked = Checked {
             subject: self.subject,
-            bytes: 0,
             step_bytes: run.step_bytes(),
-            tests: Vec::new(),
+            long: None,
+            capture: Capture::default(),
+            words: Vec::new(),
             stop: Stop::AsPlanned,
         };
         let mut stream = None;
         let outcome = self.test(&mut run, &mut stream, &mut checked, on_progress);
-        if run.bytes() > checked.bytes {
+        if run.bytes() > checked.long_bytes() {
             checked.look(&run);
         }
         if let Err(error) = outcome {
             let position = stream.as_ref().map(|stream| stream.position());
-            checked.stop = self.explain(&error, position, run.bytes());
+            checked.stop = self.explain(&error, position);
+        }
+        // The stream must outlive the tests below, since its end may cancel the cutoff.
+        checked.words = stream.as_mut().map(Holding::take_words).unwrap_or_default();
+        if checked.is_small_capture() && !checked.is_rejected() {
+            let width = self.subject.source.generator.width();
+            checked.capture = capture::test(&checked.words, width, &self.cutoff);
+            if self.cutoff.is_cancelled() && !checked.capture.undone.is_empty() {
+                checked.stop = Stop::Interrupted;
+            }
         }
         checked
     }
@@ -158,20 +196,20 @@ impl<'a> Check<'a> {
         let open = |words| (source.generator).open_until(&watch, source.seeding, skip + words);
         let stream = match (stream.as_mut(), self.threads) {
             (Some(stream), _) => stream,
-            (None, 1) => stream.insert(open(0)?),
+            (None, 1) => stream.insert(Holding::new(open(0)?)),
             (None, threads) if source.splits() => {
                 return run.advance_parallel(&open, to_bytes, threads);
             }
             (None, _) => {
                 let ahead = ReadAhead::new(open(0)?, self.cutoff.clone(), Lead::LONG);
-                stream.insert(Box::new(ahead.map_err(StreamError::other)?))
+                stream.insert(Holding::new(Box::new(ahead.map_err(StreamError::other)?)))
             }
         };
-        run.advance(&mut **stream, to_bytes)
+        run.advance(stream, to_bytes)
     }
 
-    /// Why `error` stopped a run at `tested` bytes, with the stream at `position` if it had opened.
-    fn explain(&self, error: &StreamError, position: Option<u64>, tested: u64) -> Stop {
+    /// Why `error` stopped a run, with the stream at `position` if it had opened.
+    fn explain(&self, error: &StreamError, position: Option<u64>) -> Stop {
         // First, since Ctrl-C also ends the producer of a pipe.
         if self.cutoff.is_cancelled() {
             return Stop::Interrupted;
@@ -185,7 +223,7 @@ impl<'a> Check<'a> {
                 let odd_bytes = if bytes / 4 == words { bytes % 4 } else { 0 };
                 Stop::Ended {
                     news: error.to_string(),
-                    left_over: 4 * (words - self.subject.skip) + odd_bytes - tested,
+                    bytes: 4 * (words - self.subject.skip) + odd_bytes,
                 }
             }
             (None, _) => Stop::Broken(error.to_string()),

@@ -19,6 +19,7 @@ use crate::backend::Backend;
 use crate::generator::{Stream, StreamError, Width};
 
 pub(crate) const NAME: &str = "longrun-full";
+pub(crate) const TEST_COUNT: usize = kinds::FULL.len();
 
 /// A statistic rejects if its [`q`](Statistic::q) is under this.
 ///

@@ -3,7 +3,7 @@
 use crate::generator::Width;
 
 /// Such as `bit 0` or `bits 0, 3 and 24 to 31`, for a mask over 64 bits of values of `width`.
-pub(super) fn name_bits(mask: u64, width: Width) -> String {
+pub(in crate::battery) fn name_bits(mask: u64, width: Width) -> String {
     let width = width.bits();
     let is_set = |bit: &u32| {
         (*bit..64)

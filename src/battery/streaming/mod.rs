@@ -26,6 +26,7 @@ mod tests;
 mod trits;
 mod turn;
 
+pub(super) use bits::name_bits;
 pub use coding::CheckpointError;
 pub(super) use coding::{Decoder, Encoder};
 pub(crate) use folding::Folding;

@@ -17,10 +17,11 @@ use std::ops::RangeInclusive;
 use serde::{Deserialize, Serialize};
 
 use super::demand::Demand;
+use crate::battery::record::TestOutcome;
 use crate::battery::statistic::Bias;
 use layout::{Layout, Reading};
 pub(in crate::battery) use plan::KINDS;
-use session::BitSession;
+use session::{BitSession, Held};
 
 /// BlockAlphabit runs Alphabit on the bits regrouped in blocks of each of these widths.
 const BLOCK_WIDTHS: [u32; 6] = [1, 2, 4, 8, 16, 32];
@@ -37,9 +38,9 @@ pub(crate) enum BitBattery {
 impl BitBattery {
     /// In bytes. On less, several of the library's approximations reject sound data. On more, one
     /// table of Rabbit's alone takes 8 GiB.
-    const LENGTHS: RangeInclusive<u64> = 1 << 10..=1 << 36;
+    pub(crate) const LENGTHS: RangeInclusive<u64> = 1 << 10..=1 << 36;
 
-    const fn name(self) -> &'static str {
+    pub(crate) const fn name(self) -> &'static str {
         match self {
             Self::Rabbit => "rabbit",
             Self::Alphabit => "alphabit",
@@ -63,6 +64,20 @@ impl BitBattery {
     /// The tests that [`BitSession::run_on_file`] takes on a file of this size.
     pub(crate) fn tests_on_file(self, bytes: u64) -> Vec<usize> {
         self.tests_for(Reading::Rewound, bytes)
+    }
+
+    /// Runs a test on `words` as on a file, and marks the statistics that have a known bias.
+    ///
+    /// # Panics
+    /// If `number` is not among the [`tests_on_file`](Self::tests_on_file) at that length.
+    pub(crate) fn run_on_words(self, number: usize, words: &[u32]) -> TestOutcome {
+        let (mut stream, bytes) = (Held::new(words), 4 * words.len() as u64);
+        let result = BitSession::new(&mut stream, "the capture").run_on_file(self, number, bytes);
+        let mut outcome = TestOutcome::from(result.expect("no test reads past the end of a file"));
+        for statistic in &mut outcome.statistics {
+            statistic.bias = self.bias(number, bytes);
+        }
+        outcome
     }
 
     fn tests_for(self, reading: Reading, bytes: u64) -> Vec<usize> {
