@@ -12,9 +12,9 @@ use super::options::{JobsOption, StreamOptions};
 use super::output::{Format, STDIN_IS_TERMINAL, print, warn};
 use crate::battery::longrun_full::check::{Check, Checked, Stop};
 use crate::battery::longrun_full::step_bytes;
-use crate::battery::{Source, Subject, odd_skip_warning};
+use crate::battery::{Source, Subject, capture, odd_skip_warning};
 use crate::experiment::check_skip;
-use crate::generator::Cutoff;
+use crate::generator::{Cutoff, Hints, Watch};
 use crate::system;
 use crate::text::{Length, describe_bytes, parse_bytes, parse_duration};
 
@@ -85,7 +85,10 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit, Failure> {
             skip,
         },
         max_bytes,
-        cutoff: Cutoff::new(deadline, system::defer_interruption()),
+        watch: Watch {
+            cutoff: Cutoff::new(deadline, system::defer_interruption()),
+            hints: Hints::default(),
+        },
         threads: arguments.jobs.count(),
     };
     let spinner = spinner(time);
@@ -134,7 +137,7 @@ fn spinner(time: Option<Duration>) -> ProgressBar {
 fn conclude(checked: &Checked<'_>, format: Format) -> Result<Exit, Failure> {
     if checked.bytes() == 0 {
         let least = match checked.stop {
-            Stop::Ended { .. } => crate::battery::capture::LEAST_BYTES,
+            Stop::Ended { .. } => capture::LEAST_BYTES,
             Stop::AsPlanned | Stop::Interrupted | Stop::Broken(_) => checked.step_bytes,
         };
         let needed = format!("a check needs at least {least} bytes");

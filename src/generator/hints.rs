@@ -6,7 +6,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use super::format::Format;
 use super::outside::Outside;
 use super::stream::read;
-use super::{BoxedStream, Definition, Generator, Source, Stream, StreamError, Width};
+use super::{BoxedStream, Definition, Generator, Source, Stream, StreamError, Width, name_bits};
+use crate::text::counted;
 
 /// How many 64-bit stretches are looked at.
 const FIRST_BLOCK: usize = 512;
@@ -128,24 +129,21 @@ impl Generator {
         let remedy = match renamed.and_then(|renamed| keeping(varying, width, &renamed)) {
             Some(filtered) => format!(
                 "if the values are meant to have just {}, test `{filtered}`; if not, that is a fault of the generator",
-                counted(kept)
+                counted(kept as usize, "bit")
             ),
             None => "that is a fault of the generator, unless its data are of another kind than they are read as".into(),
         };
-        let (constant, verb) = match bits - kept {
-            1 => ("bit", "changes"),
-            _ => ("bits", "change"),
+        let verb = if bits - kept == 1 {
+            "changes"
+        } else {
+            "change"
         };
         Some(format!(
-            "in the first {} {bits}-bit values of {self}, {constant} {} never {verb}: {remedy}",
+            "in the first {} {bits}-bit values of {self}, {} never {verb}: {remedy}",
             stretches.len() * 64 / bits as usize,
-            name_runs(!varying, bits)
+            name_bits(!varying & u64::MAX >> (64 - bits), width)
         ))
     }
-}
-
-fn counted(bits: u32) -> String {
-    format!("{bits} bit{}", if bits == 1 { "" } else { "s" })
 }
 
 /// The syntax that keeps just the `varying` bits of the values of `generator`, if there is one.
@@ -165,19 +163,6 @@ fn keeping(varying: u64, width: Width, generator: &str) -> Option<String> {
         _ if is_low_if_swapped => format!("bottom({kept},swap({generator}))"),
         _ => return None,
     })
-}
-
-/// Such as `0, 3 and 24 to 31`, for the low `bits` bits of `mask`.
-fn name_runs(mask: u64, bits: u32) -> String {
-    let set = Vec::from_iter((0..bits).filter(|bit| mask >> bit & 1 == 1));
-    let runs = set.chunk_by(|a, b| a + 1 == *b).map(|run| match run {
-        [first, .., last] => format!("{first} to {last}"),
-        _ => run[0].to_string(),
-    });
-    match &Vec::from_iter(runs)[..] {
-        [most @ .., last] if !most.is_empty() => format!("{} and {last}", most.join(", ")),
-        runs => runs.concat(),
-    }
 }
 
 struct LookedOver {

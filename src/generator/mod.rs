@@ -13,6 +13,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod bit_names;
 mod cutoff;
 mod error;
 mod filter;
@@ -50,6 +51,7 @@ mod width_tests;
 
 use std::path::Path;
 
+pub(crate) use bit_names::name_bits;
 pub(crate) use cutoff::{Cutoff, Halt};
 pub use error::ParseError;
 pub use filter::Filter;

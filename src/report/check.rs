@@ -6,15 +6,14 @@ use crate::battery::capture::{Part, TestResult};
 use crate::battery::longrun_full::check::{Checked, Stop};
 use crate::battery::longrun_full::{NAME, TEST_COUNT, THRESHOLD};
 use crate::battery::{Statistic, Verdict};
-use crate::text::{Length, describe_bytes, spell_bytes};
+use crate::text::{Length, counted, describe_bytes, spell_bytes};
 
 /// A pass mentions its most extreme statistic if q is under this.
 const NOTABLE: f64 = 1e-5;
 
 /// If so many tests fail at once, the most extreme says little of the cause.
 const MANY_TESTS: usize = 3;
-const MEANING_OF_MANY: &str = "Several kinds of test fail at once, so the fault is gross and may bias any use. The test above may not name its cause. \
-    First make sure that the source gives raw integers that fill their width: no floats, and no constant bits.";
+const MEANING_OF_MANY: &str = "Several kinds of test fail at once, so the fault is gross and may bias any use. The test above may not name its cause.";
 
 const SEEN_IN_OVERRUN: &str =
     "the data ended before the test had counted its runs, which takes four fifths of random data";
@@ -71,6 +70,7 @@ impl Checked<'_> {
                 (grounds, self.coverage())
             }
         };
+        fields.extend(self.hints.iter().map(|hint| ("hint", hint.clone())));
         if !self.capture.parts.is_empty() {
             if self.is_rejected() {
                 fields.extend(self.batteries());
@@ -258,10 +258,6 @@ impl Checked<'_> {
         let commands = commands.into_iter().map(|command| ("", command));
         [("next", advice)].into_iter().chain(commands).collect()
     }
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 fn detail(statistic: &Statistic) -> Option<&str> {

@@ -22,7 +22,11 @@ impl Checked<'_> {
             Stop::Ended { bytes, .. } => Some(bytes),
             Stop::AsPlanned | Stop::Interrupted | Stop::Broken(_) => None,
         };
-        let (verdict, shortfall) = (self.verdict(), self.shortfall());
+        let notes = Vec::from_iter(self.shortfall().into_iter().chain(self.hints.clone()));
+        let (verdict, note) = (
+            self.verdict(),
+            (!notes.is_empty()).then(|| notes.join("; ")),
+        );
         let (repeat, not_run) = (self.repeat_command(), self.not_run());
         let mut sheet = Sheet::new(columns.concat());
         for (part, test, statistic) in self.statistics() {
@@ -40,7 +44,7 @@ impl Checked<'_> {
             let of_run = [
                 self.subject.skip.into(),
                 source_bytes.map(|bytes| bytes - part.bytes).into(),
-                shortfall.as_deref().into(),
+                note.as_deref().into(),
                 part.battery.into(),
                 part.version.as_str().into(),
                 NAME_AND_VERSION.into(),

@@ -102,6 +102,11 @@ fn digits(text: &str, radix: u32) -> Result<u128, &'static str> {
     u128::from_str_radix(&text, radix).map_err(|_| TOO_LARGE)
 }
 
+/// Such as `1 bit` or `2 bits`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

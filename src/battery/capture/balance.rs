@@ -7,8 +7,7 @@
 use super::{Part, TestResult};
 use crate::battery::longrun_full::THRESHOLD;
 use crate::battery::statistic::{Evidence, Statistic};
-use crate::battery::streaming::name_bits;
-use crate::generator::Width;
+use crate::generator::{Width, name_bits};
 use crate::stats::{Tails, TieBreaker};
 
 const NAME: &str = "balance";

@@ -14,8 +14,8 @@ impl Holding {
     }
 
     /// All that were read, up to [`MOST_BYTES`](super::MOST_BYTES).
-    pub(crate) fn take_words(&mut self) -> Vec<u32> {
-        std::mem::take(&mut self.words)
+    pub(crate) fn words(&self) -> &[u32] {
+        &self.words
     }
 }
 

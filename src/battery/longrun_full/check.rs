@@ -13,7 +13,7 @@ use crate::battery::statistic::Statistic;
 use crate::battery::streaming::kinds;
 use crate::battery::subject::Subject;
 use crate::battery::verdict::Verdict;
-use crate::generator::{Cutoff, Halt, Lead, ReadAhead, Stream, StreamError, Watch};
+use crate::generator::{Halt, Lead, ReadAhead, Stream, StreamError, Watch};
 
 /// Long enough to repay what each thread rereads, and short enough for a display of progress.
 const LONGEST_PIECE: Duration = Duration::from_secs(2);
@@ -26,7 +26,7 @@ pub(crate) struct Check<'a> {
     /// Its skip ends at a whole value.
     pub(crate) subject: Subject<'a>,
     pub(crate) max_bytes: u64,
-    pub(crate) cutoff: Cutoff,
+    pub(crate) watch: Watch,
     pub(crate) threads: usize,
 }
 
@@ -37,8 +37,8 @@ pub(crate) struct Checked<'a> {
     /// `None` if the source gave less than a step.
     pub(crate) long: Option<Part>,
     pub(crate) capture: Capture,
-    /// The first words after the skip. None, of a generator that threads have read side by side.
-    pub(crate) words: Vec<u32>,
+    /// What the first values say of how the source was named.
+    pub(crate) hints: Vec<String>,
     pub(crate) stop: Stop,
 }
 
@@ -131,7 +131,7 @@ impl<'a> Check<'a> {
             step_bytes: run.step_bytes(),
             long: None,
             capture: Capture::default(),
-            words: Vec::new(),
+            hints: Vec::new(),
             stop: Stop::AsPlanned,
         };
         let mut stream = None;
@@ -143,12 +143,18 @@ impl<'a> Check<'a> {
             let position = stream.as_ref().map(|stream| stream.position());
             checked.stop = self.explain(&error, position);
         }
-        // The stream must outlive the tests below, since its end may cancel the cutoff.
-        checked.words = stream.as_mut().map(Holding::take_words).unwrap_or_default();
-        if checked.is_small_capture() && !checked.is_rejected() {
-            let width = self.subject.source.generator.width();
-            checked.capture = capture::test(&checked.words, width, &self.cutoff);
-            if self.cutoff.is_cancelled() && !checked.capture.undone.is_empty() {
+        checked.hints = self.watch.hints.all();
+        // The stream must outlive these tests, since its end may cancel the cutoff.
+        if let Some(stream) = &stream
+            && checked.is_small_capture()
+            && !checked.is_rejected()
+        {
+            checked.capture = capture::test(
+                stream.words(),
+                self.subject.source.generator.width(),
+                &self.watch.cutoff,
+            );
+            if self.watch.cutoff.is_cancelled() && !checked.capture.undone.is_empty() {
                 checked.stop = Stop::Interrupted;
             }
         }
@@ -165,7 +171,7 @@ impl<'a> Check<'a> {
         let step = run.step_bytes();
         let (end, mut piece) = (self.max_bytes / step * step, LEAST_PIECE_BYTES);
         while run.bytes() < end && !checked.is_rejected() && checked.undefined().is_none() {
-            self.cutoff.check()?;
+            self.watch.cutoff.check()?;
             let (from, started) = (run.bytes(), Instant::now());
             let look = next_look(from, step);
             self.advance(run, stream, from.saturating_add(piece).min(look).min(end))?;
@@ -175,7 +181,7 @@ impl<'a> Check<'a> {
             on_progress(run.bytes());
 
             let rate = (run.bytes() - from) as f64 / started.elapsed().as_secs_f64();
-            let seconds = SHARE_OF_TIME_LEFT * self.cutoff.time_left().as_secs_f64();
+            let seconds = SHARE_OF_TIME_LEFT * self.watch.cutoff.time_left().as_secs_f64();
             piece = (rate * seconds.min(LONGEST_PIECE.as_secs_f64())) as u64;
             piece = piece.max(LEAST_PIECE_BYTES);
         }
@@ -189,11 +195,14 @@ impl<'a> Check<'a> {
         to_bytes: u64,
     ) -> Result<(), StreamError> {
         let Subject { source, skip } = self.subject;
-        let watch = Watch {
-            cutoff: self.cutoff.clone(),
-            ..Watch::default()
+        let open = |words| {
+            let stream =
+                (source.generator).open_until(&self.watch, source.seeding, skip + words)?;
+            Ok(match words {
+                0 => source.generator.looked_over(stream, &self.watch.hints),
+                _ => stream,
+            })
         };
-        let open = |words| (source.generator).open_until(&watch, source.seeding, skip + words);
         let stream = match (stream.as_mut(), self.threads) {
             (Some(stream), _) => stream,
             (None, 1) => stream.insert(Holding::new(open(0)?)),
@@ -201,7 +210,7 @@ impl<'a> Check<'a> {
                 return run.advance_parallel(&open, to_bytes, threads);
             }
             (None, _) => {
-                let ahead = ReadAhead::new(open(0)?, self.cutoff.clone(), Lead::LONG);
+                let ahead = ReadAhead::new(open(0)?, self.watch.cutoff.clone(), Lead::LONG);
                 stream.insert(Holding::new(Box::new(ahead.map_err(StreamError::other)?)))
             }
         };
@@ -211,7 +220,7 @@ impl<'a> Check<'a> {
     /// Why `error` stopped a run, with the stream at `position` if it had opened.
     fn explain(&self, error: &StreamError, position: Option<u64>) -> Stop {
         // First, since Ctrl-C also ends the producer of a pipe.
-        if self.cutoff.is_cancelled() {
+        if self.watch.cutoff.is_cancelled() {
             return Stop::Interrupted;
         }
         match (Halt::of(error), error) {

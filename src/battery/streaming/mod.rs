@@ -7,7 +7,6 @@
 
 mod batch;
 mod bit_order;
-mod bits;
 mod checkpoint;
 mod coding;
 mod folding;
@@ -26,7 +25,6 @@ mod tests;
 mod trits;
 mod turn;
 
-pub(super) use bits::name_bits;
 pub use coding::CheckpointError;
 pub(super) use coding::{Decoder, Encoder};
 pub(crate) use folding::Folding;

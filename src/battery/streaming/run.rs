@@ -3,12 +3,11 @@
 use std::fmt;
 
 use super::batch::{Batch, Batcher};
-use super::bits::name_bits;
 use super::folding::Folding;
 use super::kind::{GRAIN_BYTES, Grain, State, TestKind};
 use crate::backend::Backend;
 use crate::battery::statistic::{self, Evidence};
-use crate::generator::{Stream, StreamError, Width};
+use crate::generator::{Stream, StreamError, Width, name_bits};
 
 /// The shortest run, in bytes of the generator's stream. Every length is a multiple of it.
 pub(crate) const MIN_BYTES: u64 = 1 << 16;

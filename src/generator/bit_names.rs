@@ -1,9 +1,9 @@
-//! The bits that a statistic rests on, in words.
+//! A set of bits of a value, in words.
 
-use crate::generator::Width;
+use super::Width;
 
 /// Such as `bit 0` or `bits 0, 3 and 24 to 31`, for a mask over 64 bits of values of `width`.
-pub(in crate::battery) fn name_bits(mask: u64, width: Width) -> String {
+pub(crate) fn name_bits(mask: u64, width: Width) -> String {
     let width = width.bits();
     let is_set = |bit: &u32| {
         (*bit..64)
