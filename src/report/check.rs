@@ -196,7 +196,8 @@ impl Checked<'_> {
                 let but = excused
                     .map(|(.., own)| format!(" but {}, which has a known bias", own.label()));
                 let all = format!(
-                    "{statistics} statistics in all, {none}{}",
+                    "{} in all, {none}{}",
+                    counted(statistics, "statistic"),
                     String::from_iter(but)
                 );
                 [self.batteries(), vec![("", all)]].concat()

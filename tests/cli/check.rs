@@ -64,7 +64,8 @@ fn a_piped_xoroshiro128_plus_fails_in_its_lowest_bit() {
 fn a_gross_fault_is_never_called_harmless() {
     let outcome = Scratch::new().run("check lcg(2^15,75,1)").exits(3);
     let meaning = field(&outcome.stdout, "meaning");
-    assert!(meaning.contains("gross") && meaning.contains("constant bits"));
+    assert!(meaning.contains("gross"));
+    assert!(field(&outcome.stdout, "hint").contains("bits 0 to 16 never change"));
 }
 
 #[test]
@@ -222,7 +223,7 @@ fn degenerate_captures_are_rejected_before_the_library_gives_up() {
                 "bad",
                 Vec::from_iter(pattern.iter().copied().cycle().take(size)),
             );
-            scratch.run("check file(bad)").exits(3);
+            scratch.run("check raw(file(bad))").exits(3);
         }
     }
 }
@@ -235,7 +236,7 @@ fn a_small_capture_whose_tests_are_cut_off_is_no_pass() {
     let outcome = scratch.run("check command(./late) --time 1.5s --jobs 1");
     let verdict = outcome.exits(1).says("the time ran out").stdout;
     assert!(verdict.starts_with("Verdict: none"), "{verdict}");
-    assert!(field(&verdict, "not run").contains("stopped before tests 1-8,10-20,24-25 of rabbit"));
+    assert!(field(&verdict, "not run").contains("stopped before tests 1-20,24-25 of rabbit"));
 }
 
 #[test]

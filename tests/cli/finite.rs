@@ -61,7 +61,7 @@ fn the_preview_and_the_repeat_command_follow_the_file() {
         .run("test file(cap.bin) --battery longrun --out o")
         .exits(0)
         .says("up to 2^21 bytes (2 MiB)");
-    let page = scratch.read("o/report.html");
+    let page = scratch.run("report o --format html").exits(0).stdout;
     assert!(page.contains("--battery longrun --fold standard<"));
 }
 

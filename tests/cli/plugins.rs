@@ -122,7 +122,7 @@ fn a_plugin_that_crashes_exits_or_hangs_gives_an_error_and_no_verdict() {
     ];
     for (fault, after, cause) in faults {
         let scratch = Scratch::with_experiment(
-            "[long]\nengine = 'longrun'\nmax_length = '4MB'\n[[rows]]\ngenerators = ['plugin(p.so)', 'chacha8']",
+            "[timing]\nvalues = 0\n[long]\nengine = 'longrun'\nmax_length = '4MB'\n[[rows]]\ngenerators = ['plugin(p.so)', 'chacha8']",
         );
         build(
             &scratch,
@@ -212,18 +212,21 @@ fn a_plugin_with_a_global_state_is_read_in_order_and_a_rebuilt_one_afresh() {
 #[test]
 fn check_rejects_correlated_streams_and_passes_sound_ones() {
     let scratch = Scratch::new();
-    scratch.script("gen", "exec \"$WORDCRUSH\" stream L64_28 --seed \"$1\"");
+    build(&scratch, "pcg.so", "examples/pcg32.c", "");
+    scratch.script(
+        "gen",
+        "exec \"$WORDCRUSH\" stream 'plugin(pcg.so)' --seed \"$1\"",
+    );
     let check = |generator: &str| {
-        scratch.shell(&format!("wordcrush check '{generator}' --max-length 2^20"))
+        scratch.shell(&format!("wordcrush check '{generator}' --max-length 2^22"))
     };
-    check("L64_28").exits(0);
-    for correlated in [
-        "streams(2,step=2^63,L64_28)",
-        "streams(4,L64_28)",
-        "streams(4,command(./gen {seed}))",
-    ] {
-        check(correlated).exits(3);
+    for alone in ["plugin(pcg.so)", "command(./gen {seed})"] {
+        check(alone).exits(0);
+        check(&format!("streams(2,step=2^63,{alone})")).exits(3);
+        check(&format!("streams(4,{alone})")).exits(3);
     }
+    let one_lcg = check("streams(2,step=2^63,L64_28)").exits(3).stdout;
+    assert!(one_lcg.contains("fails the test `rank`"));
     check("streams(2,step=2^63,chacha8)").exits(0);
     check("streams(64,chacha8)").exits(0);
 }

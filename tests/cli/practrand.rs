@@ -119,11 +119,8 @@ fn its_own_options_are_passed_and_are_part_of_the_key() {
     assert!(verdict.contains("tf2 folding: no fault up to 2^21") && verdict.contains(canonical));
     assert!(!outcome.stdout.contains("standard") && !outcome.stderr.contains("standard"));
     assert_eq!(scratch.statistics("o").len(), 2 + 12);
-    assert!(
-        scratch
-            .read("o/report.html")
-            .contains("--practrand-options")
-    );
+    let page = scratch.run("report o --format html").exits(0).stdout;
+    assert!(page.contains("--practrand-options"));
 
     for stored in ["-tlmin 2^10 -multithreaded -tf 2 -te 1", ""] {
         test(stored);

@@ -2,9 +2,10 @@
 
 use std::io::{self, Read};
 
-use super::tokens::{self, Token, Tokens, hex_digits};
+use super::tokens::{self, TOKEN_LIMIT, Token, Tokens, hex_digits};
 use super::{Format, HEADER_LIMIT, Peeked, Reading, Respell, invalid, sniff};
 use crate::generator::Width;
+use crate::text::counted;
 
 /// How many bytes of text are looked at.
 pub(super) const FIRST_BLOCK: usize = 2 * HEADER_LIMIT;
@@ -303,11 +304,12 @@ impl Block<'_> {
         if let Some(width) = padded.and_then(|digits| Width::of_bits(4 * digits)) {
             return Ok(width);
         }
-        let values = Vec::from_iter(
-            self.numbers
-                .iter()
-                .filter_map(|token| tokens::integer(&token.text, radix)),
-        );
+        // The pieces of an overlong number say nothing, and the decoder names it.
+        let whole = self
+            .numbers
+            .iter()
+            .filter(|token| token.text.len() < TOKEN_LIMIT);
+        let values = Vec::from_iter(whole.filter_map(|token| tokens::integer(&token.text, radix)));
         // One stray number is to be named as too large, and must not widen all the others.
         let wide = values
             .iter()
@@ -336,12 +338,11 @@ impl Block<'_> {
             narrow @ Some(_) => spell(narrow),
             None => format!("bottom({bits},{})", spell(None)),
         };
-        let lines = [self.numbers.first(), self.numbers.last()]
-            .map(|token| token.map_or(0, |token| token.line));
         invalid(format!(
-            "no value from line {} to line {} reaches 2^31, so their width is ambiguous; if they are meant to have {bits} bits, write `{as_they_are}`, and if 32, `{}`",
-            lines[0],
-            lines[1],
+            "none of the {} values from line {} on reaches 2^31, so their width is ambiguous; if they are meant to have {}, write `{as_they_are}`, and if 32, `{}`",
+            values.len(),
+            self.numbers[0].line,
+            counted(bits as usize, "bit"),
             spell(Some(Width::Bits32))
         ))
     }

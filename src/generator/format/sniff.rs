@@ -95,9 +95,10 @@ pub(super) fn refuse_text(
         length => printed == length && (has_mark || head.len() >= SAMPLE),
     };
     let sample = String::from_utf8_lossy(&text[..text.len().min(SAMPLE)]).into_owned();
+    let as_raw = respell(Format::Raw, reading.width);
     if is_all_text {
         let remedy = format!(
-            "to read numbers from text, write `{}`",
+            "to read numbers from text, write `{}`, and to test the bytes as they are, `{as_raw}`",
             respell(likely_format(&text), None)
         );
         return Err(Refusal::Text { sample, remedy });
@@ -109,8 +110,7 @@ pub(super) fn refuse_text(
         .map_or(0, |end| end + 1)];
     let banner = String::from_utf8_lossy(lines).into_owned();
     let remedy = format!(
-        "print messages to standard error or cut them off, or test the bytes as they are with `{}`",
-        respell(Format::Raw, reading.width)
+        "print messages to standard error or cut them off, or test the bytes as they are with `{as_raw}`"
     );
     let value_bytes = reading.width.unwrap_or_default().bits() as usize / 8;
     let shifts = !lines.len().is_multiple_of(value_bytes);

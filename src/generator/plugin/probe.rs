@@ -73,7 +73,8 @@ impl Plugin {
         let jumps = is_seeded && after_jumps(&[1])?.is_some();
         if jumps {
             let stepped = in_pieces(&[100_000 + SAMPLE])?;
-            let mut is_right = after_jumps(&[1 << 32])? == after_jumps(&[1 << 31; 2])?;
+            // At any width, the short jumps fit in 32 bits and the long one does not.
+            let mut is_right = after_jumps(&[1 << 32])? == after_jumps(&[1 << 28; 16])?;
             for count in [1, 7, 100_000] {
                 is_right &=
                     after_jumps(&[count as u64])?.as_deref() == Some(&stepped[count..][..SAMPLE]);
