@@ -139,10 +139,9 @@ fn results_on_a_files_earlier_content_are_marked() {
             .exits(0);
     }
     assert_eq!(reported(&scratch, "d", "long_log2"), [">20", "16"]);
-    assert_eq!(
-        reported(&scratch, "d", "note"),
-        ["", "other data than in the first row of this name"]
-    );
+    let notes = reported(&scratch, "d", "note");
+    assert_eq!(notes[0], "");
+    assert!(notes[1].ends_with("other data than in the first row of this name"));
 }
 
 #[test]

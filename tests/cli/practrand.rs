@@ -135,7 +135,7 @@ fn an_experiment_passes_options_too() {
             "{table}\nmax_length = '2^20'\npractrand_options = '-tf 0'\n[[rows]]\ngenerators = ['L59']"
         ));
         scratch.practrand("release=0.96");
-        let run = "run e.toml --battery none --timed-values 0 --practrand ./RNG_test --out o";
+        let run = "run e.toml --testu01 none --timed-values 0 --practrand ./RNG_test --out o";
         scratch.run(run).exits(0);
         assert!(scratch.read("arguments").ends_with("-tlmax 1MB -tf 0\n"));
         assert_eq!(scratch.table("o")[0]["long_fold"], "tf0");

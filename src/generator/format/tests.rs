@@ -382,7 +382,7 @@ fn what_is_ambiguous_or_wrong_in_a_text_is_named_with_its_line() {
         (
             lines(100, |word| (word >> 1).to_string()),
             &[
-                "line 1 to line 100",
+                "100 values from line 1 on",
                 "`bottom(31,decimal(in))`",
                 "`decimal(in32)`",
             ],
