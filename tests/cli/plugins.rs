@@ -108,7 +108,7 @@ fn a_smokerand_plugin_gets_smokerands_seeds() {
     scratch
         .run("check plugin(seeds.so,33)")
         .exits(2)
-        .says("no variant 33");
+        .says("no generator for the parameter `33`");
 }
 
 #[test]

@@ -20,9 +20,10 @@ struct Host {
     seed32: extern "C" fn() -> u32,
     seed64: extern "C" fn() -> u64,
     parameter: extern "C" fn() -> *const c_char,
-    allocate: unsafe extern "C" fn(usize) -> *mut c_void,
+    allocate: extern "C" fn(usize) -> *mut c_void,
     release: unsafe extern "C" fn(*mut c_void),
-    print: unsafe extern "C" fn(*const c_char, ...),
+    /// As `printf`. The caller clears away the arguments that follow the format.
+    print: extern "C" fn(*const c_char) -> c_int,
     print_into: unsafe extern "C" fn(*mut c_char, usize, *const c_char, ...) -> c_int,
     compare: unsafe extern "C" fn(*const c_char, *const c_char) -> c_int,
     /// Gives the bytes of memory in all, and those that are free.
@@ -44,18 +45,13 @@ struct Description {
 type Describe = unsafe extern "C" fn(*mut Description, &Host) -> c_int;
 type Next = unsafe extern "C" fn(*mut c_void) -> u64;
 
-unsafe extern "C" {
-    /// As `printf`, but on standard error. Rust cannot define such a function.
-    fn warnx(format: *const c_char, ...);
-}
-
 static HOST: Host = Host {
     seed32,
     seed64,
     parameter,
-    allocate: libc::malloc,
+    allocate: allocate_zeros,
     release: libc::free,
-    print: warnx,
+    print: print_nothing,
     print_into: libc::snprintf,
     compare: libc::strcmp,
     memory: unknown_memory,
@@ -94,6 +90,17 @@ extern "C" fn parameter() -> *const c_char {
             .map_or(c"", |caller| &caller.parameter)
             .as_ptr()
     })
+}
+
+/// Some plugins leave a part of their state unset, and must still repeat their values.
+extern "C" fn allocate_zeros(bytes: usize) -> *mut c_void {
+    // SAFETY: any size may be asked for.
+    unsafe { libc::calloc(1, bytes) }
+}
+
+/// Plugins print their parameters and their states, and would do so for each instance.
+extern "C" fn print_nothing(_format: *const c_char) -> c_int {
+    0
 }
 
 /// Values must not depend on the machine.

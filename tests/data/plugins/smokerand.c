@@ -22,8 +22,9 @@ struct description {
 };
 
 static void *create(const struct description *self, const struct host *host) {
-    const struct host **state = host->allocate(sizeof *state);
-    *state = host;
+    const struct host **state = host->allocate(4 * sizeof *state);
+    if (state[3]) return 0; /* A state that is left unset must not depend on the one before. */
+    state[0] = state[3] = host;
     return state;
 }
 
