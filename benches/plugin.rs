@@ -3,6 +3,8 @@
 //! `cargo bench --bench plugin -- [BATTERY]`. The default is Crush. Each time counts every process,
 //! the generator included.
 
+mod clock;
+
 use std::error::Error;
 use std::process::{Command, Stdio};
 
@@ -19,21 +21,6 @@ int main(void) {
 }
 "#;
 
-/// Of the processes that have ended and been waited for.
-fn cpu_seconds_of_children() -> f64 {
-    // SAFETY: zeros are a valid `rusage`, and the call only writes to it.
-    let usage = unsafe {
-        let mut usage: libc::rusage = std::mem::zeroed();
-        libc::getrusage(libc::RUSAGE_CHILDREN, &mut usage);
-        usage
-    };
-    let times = [usage.ru_utime, usage.ru_stime];
-    times
-        .iter()
-        .map(|time| time.tv_sec as f64 + time.tv_usec as f64 * 1e-6)
-        .sum()
-}
-
 fn main() -> Result<(), Box<dyn Error>> {
     let battery = std::env::args()
         .skip(1)
@@ -41,7 +28,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let battery = battery.unwrap_or("crush".into());
     let folder = tempfile::tempdir()?;
     let shell = |line: &str| -> Result<_, Box<dyn Error>> {
-        let (before, started) = (cpu_seconds_of_children(), std::time::Instant::now());
+        let (before, started) = (clock::cpu_seconds(), std::time::Instant::now());
         let output = Command::new("sh")
             .args([
                 "-c",
@@ -58,7 +45,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         }
         Ok((
             output.stdout,
-            cpu_seconds_of_children() - before,
+            clock::cpu_seconds() - before,
             started.elapsed().as_secs_f64(),
         ))
     };

@@ -31,7 +31,12 @@ pub(super) fn caveat(
     if !limits.ends_with_source || series.unconfirmed || last != Length::within(bytes).log2() {
         return None;
     }
-    let has = format!("the source has {bytes} bytes{}", after_skip(subject));
+    let until = if subject.source.generator.has_several_ends() {
+        " until the first of its parts ends"
+    } else {
+        ""
+    };
+    let has = format!("the source has {bytes} bytes{}{until}", after_skip(subject));
     Some(match bytes - (1 << last) {
         0 => format!("{has}, and {battery} tested them all"),
         left => format!(

@@ -89,7 +89,7 @@ impl Subject<'_> {
         self.command_as(verb, &self.source.generator.to_string())
     }
 
-    fn command_as(self, verb: &str, generator: &str) -> String {
+    pub(crate) fn command_as(self, verb: &str, generator: &str) -> String {
         let seeding = self.source.seeding;
         let apart = if seeding.is_apart() {
             " --seeding apart"

@@ -6,7 +6,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use super::format::Format;
 use super::outside::Outside;
 use super::stream::read;
-use super::{BoxedStream, Definition, Generator, Source, Stream, StreamError, Width, name_bits};
+use super::{
+    BoxedStream, Definition, Filter, Generator, Source, Stream, StreamError, Width, name_bits,
+};
 use crate::text::counted;
 
 /// How many 64-bit stretches are looked at.
@@ -62,34 +64,73 @@ impl Generator {
         }
         self.floats(stretches)
             .or_else(|| self.constant_bits(stretches))
+            .or_else(|| self.repeated_bits(stretches))
+            .or_else(|| self.short_range(stretches, self.width(), self.width().bits()))
+    }
+
+    /// The binary digits of k / (2^b - 1) are those of k, over and over.
+    fn repeated_bits(&self, stretches: &[u64]) -> Option<String> {
+        let words = Vec::from_iter(values(stretches, Width::Bits32));
+        let repeat_after = |&bits: &u32| {
+            let alike = words
+                .iter()
+                .filter(|&&word| word >> bits == word % (1 << (32 - bits)));
+            // Rounding changes a few. Of sound ones, half at most are alike.
+            alike.count() * 100 >= words.len() * 99
+        };
+        let bits = (1..32)
+            .find(repeat_after)
+            .filter(|_| self.width() == Width::Bits32)?;
+        Some(format!(
+            "below their top {}, the values of {self} repeat those, as fractions k/(2^{bits} - 1) do: if they are such fractions, test `{}`; if not, that is a fault of the generator",
+            counted(bits as usize, "bit"),
+            trimmed("top", bits, &self.to_string())
+        ))
+    }
+
+    /// For values of `width`, of which the low `bits` bits vary.
+    fn short_range(&self, stretches: &[u64], width: Width, bits: u32) -> Option<String> {
+        let values =
+            Vec::from_iter(values(stretches, width).map(|value| value & u64::MAX >> (64 - bits)));
+        let problem = unfilled_range(values.iter().copied().max()?, values.len(), bits)?;
+        Some(format!(
+            "in the first {} values of {self}, {problem}",
+            values.len()
+        ))
     }
 
     fn floats(&self, stretches: &[u64]) -> Option<String> {
-        let halves = stretches
-            .iter()
-            .flat_map(|&bits| [bits as u32, (bits >> 32) as u32]);
-        let singles = Vec::from_iter(halves.map(|bits| f64::from(f32::from_bits(bits))));
-        let doubles = Vec::from_iter(stretches.iter().map(|&bits| f64::from_bits(bits)));
+        let singles = values(stretches, Width::Bits32).map(|bits| f32::from_bits(bits as u32));
+        let doubles = |order: fn(u64) -> u64| {
+            Vec::from_iter(stretches.iter().map(|&bits| f64::from_bits(order(bits))))
+        };
         // Few patterns of bits are floats of such sizes.
         let are_moderate = |numbers: &[f64]| {
             let moderate = numbers.iter().filter(|x| (1e-6..1e6).contains(&x.abs()));
             moderate.count() * 10 >= numbers.len() * 9 && numbers.iter().any(|&x| x != numbers[0])
         };
         // Singles first: two of them in a row also make a moderate double.
-        let kinds = [(Format::F32, singles), (Format::F64, doubles)];
-        let (format, numbers) = kinds
+        let kinds = [
+            (Format::F32, true, Vec::from_iter(singles.map(f64::from))),
+            (Format::F64, true, doubles(|bits| bits)),
+            (Format::F64, false, doubles(u64::swap_bytes)),
+        ];
+        let (format, is_little_endian, numbers) = kinds
             .into_iter()
-            .find(|(_, numbers)| are_moderate(numbers))?;
+            .find(|(.., numbers)| are_moderate(numbers))?;
         let name = format.name()?;
         let remedy = match self.as_raw_source() {
             _ if !numbers.iter().all(|x| (0.0..=1.0).contains(x)) => {
                 "only uniform floats in [0, 1) can be tested".into()
             }
+            _ if !is_little_endian => "they are big-endian, so save them as .npy".into(),
             Some(source) => format!(
                 "to read them as floats, write `{}`",
                 source.respell(format, None)
             ),
-            None => format!("to read them as floats, put `{name}(…)` around the source"),
+            None => format!(
+                "give whole numbers, or write the floats to a file or a pipe and read them with `{name}(…)`"
+            ),
         };
         Some(format!(
             "{self} looks like {name} floats, and their bytes are tested as integers; {remedy}"
@@ -118,6 +159,12 @@ impl Generator {
                 "the first {bytes} bytes of {self} repeat the same 8 bytes or fewer"
             ));
         }
+        let kept = varying.count_ones();
+        if varying.trailing_ones() == kept
+            && let Some(hint) = self.short_range(stretches, width, kept)
+        {
+            return Some(hint);
+        }
         let renamed = match source {
             _ if width == self.width() => Some(self.to_string()),
             Some(source) => {
@@ -125,7 +172,6 @@ impl Generator {
             }
             None => None,
         };
-        let kept = varying.count_ones();
         let remedy = match renamed.and_then(|renamed| keeping(varying, width, &renamed)) {
             Some(filtered) => format!(
                 "if the values are meant to have just {}, test `{filtered}`; if not, that is a fault of the generator",
@@ -146,6 +192,31 @@ impl Generator {
     }
 }
 
+fn values(stretches: &[u64], width: Width) -> impl Iterator<Item = u64> {
+    let (bits, mask) = (width.bits() as usize, u64::MAX >> (64 - width.bits()));
+    (stretches.iter()).flat_map(move |all| (0..64).step_by(bits).map(move |low| all >> low & mask))
+}
+
+/// What to say if `count` values of `bits` bits are too many for none to pass `greatest`.
+pub(super) fn unfilled_range(greatest: u64, count: usize, bits: u32) -> Option<String> {
+    let share = (greatest as f64 + 1.0) / f64::from(bits).exp2();
+    (share.powf(count as f64) < 1e-12).then(|| {
+        format!(
+            "none is over {greatest}, and the tests need values that fill a range from 0 to a power of two: if the range is meant, test the generator that it was drawn from"
+        )
+    })
+}
+
+/// The syntax for the `top` or `bottom` bits of `generator`, in the form that is best tested.
+pub(super) fn trimmed(end: &str, bits: u32, generator: &str) -> String {
+    let packed = format!("{end}({bits},{generator})");
+    if Filter::packing_hides_faults(bits) {
+        format!("padded({packed})")
+    } else {
+        packed
+    }
+}
+
 /// The syntax that keeps just the `varying` bits of the values of `generator`, if there is one.
 fn keeping(varying: u64, width: Width, generator: &str) -> Option<String> {
     let (bits, kept) = (width.bits(), varying.count_ones());
@@ -154,13 +225,15 @@ fn keeping(varying: u64, width: Width, generator: &str) -> Option<String> {
     let is_low_if_swapped = is_low(varying.swap_bytes() >> (64 - bits));
     Some(match (width, kept) {
         (Width::Bits64, 32) if is_low(varying) => format!("low({generator})"),
-        _ if is_low(varying) => format!("bottom({kept},{generator})"),
+        _ if is_low(varying) => trimmed("bottom", kept, generator),
         (Width::Bits64, 32) if is_top => format!("high({generator})"),
-        (Width::Bits64, ..32) if is_top => format!("top({kept},high({generator}))"),
+        (Width::Bits64, ..32) if is_top => trimmed("top", kept, &format!("high({generator})")),
         (Width::Bits64, _) if is_top => format!("bottom({kept},reverse64({generator}))"),
-        _ if is_top => format!("top({kept},{generator})"),
-        (Width::Bits64, _) if is_low_if_swapped => format!("bottom({kept},swap64({generator}))"),
-        _ if is_low_if_swapped => format!("bottom({kept},swap({generator}))"),
+        _ if is_top => trimmed("top", kept, generator),
+        (Width::Bits64, _) if is_low_if_swapped => {
+            trimmed("bottom", kept, &format!("swap64({generator})"))
+        }
+        _ if is_low_if_swapped => trimmed("bottom", kept, &format!("swap({generator})")),
         _ => return None,
     })
 }
@@ -231,19 +304,19 @@ mod tests {
                 "stdin",
                 0x7fff_ffff_7fff_ffff,
                 "bit 31 never",
-                "`bottom(31,stdin)`",
+                "`padded(bottom(31,stdin))`",
             ),
             (
                 "stdin",
                 0xffff_ff00_ffff_ff00,
                 "bits 0 to 7 never",
-                "`top(24,stdin)`",
+                "`padded(top(24,stdin))`",
             ),
             (
                 "stdin",
                 0xffff_ff7f_ffff_ff7f,
                 "bit 7 never",
-                "`bottom(31,swap(stdin))`",
+                "`padded(bottom(31,swap(stdin)))`",
             ),
             (
                 "file(a)",
@@ -261,7 +334,7 @@ mod tests {
                 "stdin8",
                 0x00ff_ffff_00ff_ffff,
                 "bits 24 to 31 never",
-                "`bottom(24,stdin)`",
+                "`padded(bottom(24,stdin))`",
             ),
             (
                 "stdin64",
@@ -273,7 +346,7 @@ mod tests {
                 "stdin64",
                 u64::MAX << 40,
                 "bits 0 to 39 never",
-                "`top(24,high(stdin64))`",
+                "`padded(top(24,high(stdin64)))`",
             ),
             (
                 "L59",
@@ -299,9 +372,24 @@ mod tests {
     }
 
     #[test]
+    fn a_range_that_is_no_power_of_two_is_named() {
+        let both =
+            |map: fn(u64) -> u64| move |bits: u64| map(bits >> 32) << 32 | map(bits as u32 as u64);
+        assert!(hint("stdin", both(|word| word % 6 + 1)).contains("none is over 6"));
+        assert!(hint("stdin", both(|word| word % 1_000_000_000)).contains("none is over 99"));
+        assert!(hint("stdin", both(|word| word % 4_000_000_000)).contains("none is over 39"));
+        let of_31_bits = hint("stdin", both(|word| (word >> 1 << 32) / ((1 << 31) - 1)));
+        assert!(
+            of_31_bits.contains("`padded(top(31,stdin))`"),
+            "{of_31_bits}"
+        );
+    }
+
+    #[test]
     fn floats_are_told_from_integers() {
         let double = |bits: u64| (bits >> 11) as f64 / 2_f64.powi(53);
         let single = |bits: u64| u64::from(((bits & 0xff_ffff) as f32 / 2_f32.powi(24)).to_bits());
+        assert!(hint("stdin", |bits| double(bits).to_bits().swap_bytes()).contains("big-endian"));
         assert!(hint("file64(a)", |bits| double(bits).to_bits()).contains("`f64(file(a))`"));
         assert!(
             hint("stdin", |bits| single(bits) << 32 | single(bits >> 32)).contains("`f32(stdin)`")

@@ -68,6 +68,7 @@ pub use width::Width;
 
 use crate::backend::Backend;
 use crate::word::Word;
+use format::Format;
 use interleave::Interleaved;
 use lcg::Lcg;
 use outside::Outside;
@@ -154,6 +155,30 @@ impl Generator {
             outside.reading.is_trimmed = filter.trims();
         }
         Self(Definition::Filtered(*filter, Box::new(self))).checked()
+    }
+
+    /// The filter that would give each of its packed values a word again.
+    fn padding(&self) -> Option<Filter> {
+        match &self.0 {
+            Definition::Filtered(filter, _) => filter.padding(),
+            Definition::Source(Source::Outside(outside)) => (outside.reading.format == Format::F32)
+                .then(|| Filter::padding_top(f32::MANTISSA_DIGITS)),
+            _ => None,
+        }
+    }
+
+    /// The padded form of a generator whose packing can hide faults.
+    pub(crate) fn better_padded(&self) -> Option<Self> {
+        let padding = self.padding()?;
+        let is_better = padding
+            .padded_bits()
+            .is_some_and(Filter::packing_hides_faults);
+        self.clone().filtered(&padding).ok().filter(|_| is_better)
+    }
+
+    /// Whether it reads several files or pipes, so that the end of one leaves the rest unread.
+    pub(crate) fn has_several_ends(&self) -> bool {
+        self.count_instances(&|source| source.as_outside().is_some()) > 1
     }
 
     /// The steering word, if this is a shuffle with no filter or `whole` around it.

@@ -53,6 +53,22 @@ proptest! {
     #![proptest_config(crate::properties::seeded(200))]
 
     #[test]
+    fn padding_puts_the_kept_bits_back_in_their_places(
+        (end, bits) in (select(vec!["top", "bottom"]), 1..32_u32),
+        start in 0..4000_usize,
+        piece in 1..4000_usize,
+    ) {
+        let (dir, contents) = folder();
+        let padded = generator(&format!("padded({end}({bits},file(a)))")).relative_to(dir.path());
+        let count = 1201 * bits as usize / 32 * 32 / bits as usize;
+        let all = take(&mut *padded.open(Seeding::equal(1), 0).unwrap(), count);
+        assert_gives(&padded, &all, start, piece);
+        let kept = if end == "top" { u32::MAX << (32 - bits) } else { (1 << bits) - 1 };
+        let changes = all.iter().zip(words_of(&contents[0])).map(|(new, old)| new ^ old);
+        prop_assert_eq!(changes.fold(0, |all, one| all | one), !kept);
+    }
+
+    #[test]
     fn interleave_takes_a_whole_value_of_each_in_turn(
         size in select(vec![1, 2, 4, 8]),
         count in 2..=3_usize,

@@ -109,6 +109,10 @@ const CATALOG: &[(&str, &str)] = &[
         "the top K bits of the values of G, packed into 32-bit values",
     ),
     ("bottom(K,G)", "the low K bits, packed likewise"),
+    (
+        "padded(G)",
+        "around top, bottom or f32: a word for each value, filled up with sound random bits",
+    ),
 ];
 
 /// The syntax of each kind of generator, with a line on what it is.
@@ -295,6 +299,7 @@ fn parse(text: &str, depth: usize) -> Result<Generator, ParseError> {
         "" => parse(inside, depth + 1),
         "top" => filtered(Filter::top(first)?, rest),
         "bottom" => filtered(Filter::bottom(first)?, rest),
+        "padded" => parse_padded(inside, depth + 1),
         "interleave" => parse_interleave(inside, depth + 1),
         "streams" => parse_streams(first, rest, depth + 1),
         _ => filtered(name.parse().map_err(|_| misuse(name, text))?, inside),
@@ -315,6 +320,14 @@ fn parse_source(name: &str, inside: &str) -> Option<Result<Source, ParseError>> 
         ("lcg", None) => parse_lcg(inside),
         _ => return None,
     })
+}
+
+fn parse_padded(inside: &str, depth: usize) -> Result<Generator, ParseError> {
+    let packed = parse(inside, depth)?;
+    let padding = packed.padding().ok_or_else(|| {
+        syntax("`padded` goes directly around `f32`, or a `top` or `bottom` of under 32 bits: `padded(bottom(31,stdin))`")
+    })?;
+    packed.filtered(&padding)
 }
 
 fn parse_interleave(inside: &str, depth: usize) -> Result<Generator, ParseError> {

@@ -79,7 +79,12 @@ impl Checked<'_> {
         }
         if let Stop::Ended { news, bytes } = &self.stop {
             let left_over = bytes - self.bytes();
-            let text = format!("{news}; {left_over} bytes were left over, untested");
+            let others = if source.generator.has_several_ends() {
+                ", and its other sources were read no further"
+            } else {
+                ""
+            };
+            let text = format!("{news}; {left_over} bytes were left over, untested{others}");
             fields.push(("data", text));
         }
         let engine = |part: &Part| format!("{} {}", part.battery, part.version);
@@ -257,7 +262,14 @@ impl Checked<'_> {
         let advice =
             format!("A pass is no proof: a fault may need more data or another test. {advice}");
         let commands = commands.into_iter().map(|command| ("", command));
-        [("next", advice)].into_iter().chain(commands).collect()
+        let padded = self.subject.source.generator.better_padded().map(|padded| {
+            let check = self.subject.command_as("check", &padded.to_string());
+            (
+                "hint",
+                format!("packing hides the faults among whole values, so run this too: {check}"),
+            )
+        });
+        (padded.into_iter().chain([("next", advice)]).chain(commands)).collect()
     }
 }
 

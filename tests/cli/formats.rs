@@ -180,17 +180,17 @@ fn each_usual_mistake_is_named_with_a_syntax_that_then_passes() {
         (
             each(&words, |word| (word >> 1).to_le_bytes()),
             "bit 31 never",
-            "bottom(31,file(f))",
+            "padded(bottom(31,file(f)))",
         ),
         (
             each(&words, |word| (word >> 8).to_le_bytes()),
             "bits 24 to 31",
-            "bottom(24,file(f))",
+            "padded(bottom(24,file(f)))",
         ),
         (
             each(&words, |word| (word << 8).to_le_bytes()),
             "bits 0 to 7",
-            "top(24,file(f))",
+            "padded(top(24,file(f)))",
         ),
         (
             each(&words, |word| {
@@ -231,7 +231,7 @@ fn each_usual_mistake_is_named_with_a_syntax_that_then_passes() {
 fn a_built_in_generator_of_31_bits_gets_the_hint_too_and_the_store_keeps_it() {
     let scratch = Scratch::new();
     let test = "test lcg(2^31-1,48271,0) --battery longrun --fold low1 --max-length 2^20 --out o --fail-on-reject";
-    let remedy = "`top(31,lcg(2^31-1,48271,0))`";
+    let remedy = "`padded(top(31,lcg(2^31-1,48271,0)))`";
     scratch
         .run(test)
         .exits(3)
@@ -239,6 +239,38 @@ fn a_built_in_generator_of_31_bits_gets_the_hint_too_and_the_store_keeps_it() {
         .says(remedy);
     assert!(scratch.run(test).exits(3).stdout.contains(remedy));
     assert!(scratch.table("o")[0]["note"].contains(remedy));
+}
+
+#[test]
+fn a_fault_that_packing_hides_is_found_in_the_padded_form_that_a_pass_names() {
+    let scratch = Scratch::new();
+    let minstd = std::iter::successors(Some(1_u64), |x| Some(x * 48271 % ((1 << 31) - 1)));
+    let words = Vec::from_iter(minstd.take(1 << 18).map(|x| x as u32));
+    scratch.write("f", each(&words, u32::to_le_bytes));
+    let packed = scratch
+        .run("check bottom(31,file(f)) --max-length 2^16")
+        .exits(0);
+    assert!(packed.stdout.contains("check 'padded(bottom(31,file(f)))'"));
+    let padded = scratch
+        .run("check padded(bottom(31,file(f))) --max-length 2^16")
+        .exits(3);
+    assert!(padded.stdout.contains("`lattice`"));
+}
+
+#[test]
+fn the_end_of_one_file_is_not_called_the_end_of_all() {
+    let scratch = Scratch::new();
+    let raw = each(&sound(&scratch), u32::to_le_bytes);
+    scratch.write("short", &raw[..40_000]);
+    scratch.write("long", &raw[40_000..]);
+    let both = "interleave(file(long),file(short))";
+    let checked = scratch.run(&format!("check {both}")).exits(0).stdout;
+    assert!(checked.contains("its other sources were read no further"));
+    let tested = scratch
+        .run(&format!("test {both} --battery longrun"))
+        .exits(0)
+        .stdout;
+    assert!(tested.contains("until the first of its parts ends"));
 }
 
 #[test]

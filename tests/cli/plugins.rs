@@ -165,6 +165,21 @@ fn a_plugin_that_breaks_the_interface_is_refused_before_any_test() {
             "plugin(p.so)",
             "`wordcrush_jump` does not end",
         ),
+        (
+            "'-DFAULT=state[20] = 0' -DAFTER=0",
+            "plugin(p.so)",
+            "past the `wordcrush_state_size`",
+        ),
+        (
+            "'-DFAULT=count += 2' -DAFTER=0",
+            "plugin(p.so)",
+            "exactly `count` values of",
+        ),
+        (
+            "'-DFAULT=count /= 4' -DAFTER=0",
+            "plugin(p.so)",
+            "exactly `count` values of",
+        ),
         ("-DWASTE", "plugin(p.so)", "how many are asked for"),
         (
             "-DGLOBAL",

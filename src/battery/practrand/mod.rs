@@ -138,9 +138,11 @@ fn statistic(full_name: &str, p_and_q: Option<(f64, f64)>, called_failure: bool)
     let (fold, name) = folded.unwrap_or(("all", full_name));
     let fold = fold.trim_end_matches("/32").to_lowercase();
     Statistic {
-        newer: !["BCFN(", "DC6-", "Gap-16"]
-            .iter()
-            .any(|test| name.starts_with(test)),
+        // `[C8]` is no folding, but a transformation that PractRand draws at random in each run.
+        newer: fold == "c8"
+            || !["BCFN(", "DC6-", "Gap-16"]
+                .iter()
+                .any(|test| name.starts_with(test)),
         called_failure,
         ..Statistic::folded(&fold, name, p_and_q)
     }

@@ -103,6 +103,13 @@ mod tests {
         (parser.version().to_owned(), milestones)
     }
 
+    #[test]
+    fn a_transformation_that_is_drawn_at_random_is_not_counted() {
+        let is_newer = |name| super::super::statistic(name, Some((0.5, 0.5)), false).newer;
+        assert!(!is_newer("[Low1/32]DC6-9x1Bytes-1"));
+        assert!(is_newer("[C8]DC6-9x1Bytes-1") && is_newer("[Low1/32][C8]DC6-9x1Bytes-1"));
+    }
+
     fn recording(name: &str) -> String {
         let path = format!(
             "{}/tests/data/practrand/{name}.txt",

@@ -214,7 +214,7 @@ impl Battery for PractRandPlan {
         let first = (self.session(subject)).first_length(self.source_bytes(subject, None));
         if self.sha256.is_some() && self.limits.max_length < first {
             return Err(format!(
-                "PractRand is judged from 2^{} bytes on; raise the greatest length",
+                "PractRand is judged from 2^{} bytes on; raise --max-length, or lower -tlmin in --practrand-options",
                 first.log2()
             ));
         }

@@ -199,7 +199,7 @@ impl<L: Lineup> Battery for StreamingPlan<L> {
         let step = step_bytes(&self.foldings(subject));
         if self.limits.max_length.bytes() < step {
             return Err(format!(
-                "{} judges the {}-bit values of {} from 2^{} bytes on; raise the greatest length",
+                "{} judges the {}-bit values of {} from 2^{} bytes on; raise --max-length",
                 L::NAME,
                 Self::width(subject).bits(),
                 subject.source.generator,

@@ -2,12 +2,14 @@
 
 mod mapped;
 mod packed;
+mod padded;
 
 use std::fmt;
 use std::str::FromStr;
 
 use self::mapped::{Mapped, MappedWhole};
 use self::packed::Packed;
+use self::padded::Padded;
 use super::grouped::Grouped;
 use super::{BoxedStream, Generator, ParseError, Width, narrow};
 use crate::backend::Backend;
@@ -30,6 +32,11 @@ enum Kind {
     Bottom(u32),
     Reverse64,
     Swap64,
+    /// Undoes the packing of values of so many bits, which had `shift` bits below them.
+    Padded {
+        bits: u32,
+        shift: u32,
+    },
 }
 
 const NAMES: [(&str, Kind); 10] = [
@@ -92,6 +99,34 @@ impl Filter {
         matches!(self.0, Kind::Top(_) | Kind::Bottom(_))
     }
 
+    /// The filter that puts back the top `bits` bits of values, once they are packed.
+    pub(super) fn padding_top(bits: u32) -> Self {
+        let shift = 32 - bits;
+        Self(Kind::Padded { bits, shift })
+    }
+
+    /// The filter that puts back what this one packs, if that is less than a word.
+    pub(super) fn padding(self) -> Option<Self> {
+        match self.0 {
+            Kind::Top(bits @ ..32) => Some(Self::padding_top(bits)),
+            Kind::Bottom(bits @ ..32) => Some(Self(Kind::Padded { bits, shift: 0 })),
+            _ => None,
+        }
+    }
+
+    /// Whether values of so many bits are better tested padded than packed.
+    pub(super) fn packing_hides_faults(bits: u32) -> bool {
+        (9..32).contains(&bits) && bits != 16
+    }
+
+    /// How many bits of each value it keeps, if it pads them.
+    pub(super) fn padded_bits(self) -> Option<u32> {
+        match self.0 {
+            Kind::Padded { bits, .. } => Some(bits),
+            _ => None,
+        }
+    }
+
     /// Checks that the values of `generator` have the bits that the filter takes.
     pub(super) fn check_input(self, generator: &Generator) -> Result<(), ParseError> {
         let bits = generator.width().bits();
@@ -117,7 +152,8 @@ impl Filter {
             | Kind::Top(_)
             | Kind::Bottom(_)
             | Kind::Reverse64
-            | Kind::Swap64 => Ok(()),
+            | Kind::Swap64
+            | Kind::Padded { .. } => Ok(()),
         }
     }
 
@@ -126,7 +162,9 @@ impl Filter {
         match self.0 {
             Kind::None | Kind::Reverse | Kind::Swap | Kind::Both => input,
             Kind::Reverse64 | Kind::Swap64 => Width::Bits64,
-            Kind::High | Kind::Low | Kind::Top(_) | Kind::Bottom(_) => Width::Bits32,
+            Kind::High | Kind::Low | Kind::Top(_) | Kind::Bottom(_) | Kind::Padded { .. } => {
+                Width::Bits32
+            }
         }
     }
 
@@ -152,6 +190,7 @@ impl Filter {
         match self.0 {
             Kind::Top(_) => "top",
             Kind::Bottom(_) => "bottom",
+            Kind::Padded { .. } => "padded",
             plain => {
                 let entry = NAMES.iter().find(|(_, kind)| *kind == plain);
                 entry.expect("every filter has a name").0
@@ -167,23 +206,26 @@ impl Filter {
         }
     }
 
-    /// Of 64 bits of values of width `input`, how many it gives.
-    fn bits_of_64(self, input: Width) -> u128 {
-        u128::from(match self.0 {
-            Kind::None | Kind::Reverse | Kind::Swap | Kind::Both => 64,
-            Kind::Reverse64 | Kind::Swap64 => 64,
-            Kind::High | Kind::Low => 32,
-            Kind::Top(bits) => bits * (64 / input.bits().min(32)),
-            Kind::Bottom(bits) => bits * (64 / input.bits()),
-        })
+    /// How many bits it gives, for how many of values of width `input`.
+    fn ratio(self, input: Width) -> (u128, u128) {
+        let (given, read) = match self.0 {
+            Kind::None | Kind::Reverse | Kind::Swap | Kind::Both => (1, 1),
+            Kind::Reverse64 | Kind::Swap64 => (1, 1),
+            Kind::High | Kind::Low => (1, 2),
+            Kind::Top(bits) => (bits, input.bits().min(32)),
+            Kind::Bottom(bits) => (bits, input.bits()),
+            Kind::Padded { bits, .. } => (32, bits),
+        };
+        (given.into(), read.into())
     }
 
     /// How many values of width `input` it has used up on giving `count`. A 64-bit value counts
     /// as two.
     pub(super) fn values_read(self, count: u64, input: Width) -> u64 {
         let per_word = |width: Width| u128::from(width.values_per_word());
-        let read = u128::from(count) * 64 * per_word(input)
-            / (self.bits_of_64(input) * per_word(self.width_from(input)));
+        let (given, read) = self.ratio(input);
+        let read =
+            u128::from(count) * read * per_word(input) / (given * per_word(self.width_from(input)));
         read.try_into().unwrap_or(u64::MAX)
     }
 
@@ -195,7 +237,8 @@ impl Filter {
         } else {
             0
         };
-        (u128::from(words - unused) * self.bits_of_64(input) / 64) as u64
+        let (given, read) = self.ratio(input);
+        (u128::from(words - unused) * given / read) as u64
     }
 
     pub(super) fn apply(self, backend: Backend, inner: BoxedStream) -> BoxedStream {
@@ -243,6 +286,7 @@ impl Filter {
                 let raised = Mapped::boxed(backend, narrow::spread(inner), width, raise);
                 Self(Kind::Top(bits)).apply(backend, raised)
             }
+            (Kind::Padded { bits, shift }, _) => Padded::boxed(inner, bits, shift),
             (Kind::Reverse64, _) => MappedWhole::boxed(backend, inner, |[low, high]| {
                 [high.reverse_bits(), low.reverse_bits()]
             }),

@@ -5,14 +5,17 @@ use std::io::{self, Read};
 use super::tokens::{self, TOKEN_LIMIT, Token, Tokens, hex_digits};
 use super::{Format, HEADER_LIMIT, Peeked, Reading, Respell, invalid, sniff};
 use crate::generator::Width;
+use crate::generator::hints::{trimmed, unfilled_range};
 use crate::text::counted;
 
 /// How many bytes of text are looked at.
 pub(super) const FIRST_BLOCK: usize = 2 * HEADER_LIMIT;
 /// Fewer numbers than this can be small by chance.
 const ENOUGH_NUMBERS: usize = 32;
-/// A line with a word in it is a title, unless it has more numbers than this.
+/// A line with a word in it is a title, unless it has more numbers than this and than words.
 const MOST_IN_TITLE: usize = 8;
+/// More lines with words in them are a log, whose numbers must not be dropped.
+const MOST_TITLE_LINES: usize = 16;
 /// With fewer significant digits, rounding shows in the top 32 bits of a fraction.
 const ENOUGH_DIGITS: usize = 13;
 
@@ -53,7 +56,7 @@ pub(super) struct Layout {
     pub(super) count: Option<u64>,
     /// Its lines have one number each, so a comma between digits separates nothing.
     pub(super) is_one_column: bool,
-    pub(super) hint: Option<String>,
+    pub(super) hints: Vec<String>,
 }
 
 /// A token of the first block.
@@ -154,7 +157,7 @@ impl Layout {
             first_line: bits.1 + 1,
             count: Some(number(&count, "count")?).filter(|&count| count > 0),
             is_one_column: true,
-            hint: None,
+            hints: Vec::new(),
         })
     }
 
@@ -166,8 +169,7 @@ impl Layout {
         reading: Reading,
         respell: &Respell<'_>,
     ) -> io::Result<Self> {
-        let titles = lines(seen).take_while(|line| is_title(line, digits));
-        let numbers = &seen[titles.map(<[Seen]>::len).sum()..];
+        let (numbers, of_title) = after_title(seen, digits, reading)?;
         let Some(first) = numbers.first().filter(|first| first.line <= header_lines) else {
             let start = seen
                 .first()
@@ -190,19 +192,28 @@ impl Layout {
             .map(|token| hex_digits(&token.text).len())
             .max();
         let (notation, width) = match digits {
-            Digits::Bits => (Notation::Run(1), reading.width.unwrap_or_default()),
+            Digits::Bits => {
+                block.refuse_unpadded_binary()?;
+                (Notation::Run(1), reading.width.unwrap_or_default())
+            }
             Digits::Hex
                 if most_digits > Some(16) && block.is_mostly(|token| token.text.len() > 16) =>
             {
                 (Notation::Run(4), reading.width.unwrap_or(Width::Bits8))
             }
             Digits::Hex => (Notation::Integers(16), block.width(16)?),
-            Digits::Decimal if block.is_mostly(is_fraction) => (Notation::Fractions, Width::Bits32),
+            Digits::Decimal if block.is_mostly(is_fraction) => {
+                block.refuse_whole_floats()?;
+                (Notation::Fractions, Width::Bits32)
+            }
             Digits::Decimal => {
                 block.refuse_regional_forms()?;
                 (Notation::Integers(10), block.width(10)?)
             }
         };
+        let coarse = block
+            .coarse_fractions()
+            .filter(|_| notation == Notation::Fractions);
         let alone = lines(numbers).filter(|line| line.len() == 1).count();
         Ok(Self {
             notation,
@@ -210,28 +221,75 @@ impl Layout {
             first_line: first.line,
             count: None,
             is_one_column: digits == Digits::Decimal && alone * 10 >= lines(numbers).count() * 7,
-            hint: block
-                .coarse_fractions()
-                .filter(|_| notation == Notation::Fractions),
+            hints: of_title.into_iter().chain(coarse).collect(),
         })
     }
 }
 
+/// The tokens that follow the title, and a hint if what is passed over might be data.
+fn after_title(
+    seen: &[Seen],
+    digits: Digits,
+    reading: Reading,
+) -> io::Result<(&[Seen], Option<String>)> {
+    let titles = Vec::from_iter(lines(seen).take_while(|line| is_title(line, digits)));
+    if let Some(line) = titles.get(MOST_TITLE_LINES) {
+        return Err(invalid(format!(
+            "{} starts one more line with a word in it, and a title may have {MOST_TITLE_LINES}; save the numbers alone, as `xxd -p` does",
+            line[0].place()
+        )));
+    }
+    let rest = &seen[titles.iter().map(|line| line.len()).sum()..];
+    // pandas names columns 0, 1, 2 and so on, where they have no names.
+    let counts_columns = |line: &&[Seen]| {
+        let is_small = reading.is_trimmed || reading.width.is_some_and(Width::is_narrow);
+        let counts = |(token, index): (&Seen, u32)| token.text == index.to_string().as_bytes();
+        digits == Digits::Decimal
+            && line.iter().zip(0..).all(counts)
+            && (line.len() > 7 || !is_small)
+    };
+    Ok(
+        match (lines(rest).next().filter(counts_columns), &titles[..]) {
+            (Some([zero]), _) => (
+                rest,
+                Some(format!(
+                    "{} is tested as a value, but may be the name of a column",
+                    zero.place()
+                )),
+            ),
+            (Some(names), _) => (
+                &rest[names.len()..],
+                Some(format!(
+                    "line {} counts from 0, and is passed over as the names of the columns",
+                    names[0].line
+                )),
+            ),
+            (None, [first, .., last]) => (
+                rest,
+                Some(format!(
+                    "lines {} to {} have words in them, and are passed over as a title",
+                    first[0].line, last[0].line
+                )),
+            ),
+            (None, _) => (rest, None),
+        },
+    )
+}
+
 fn is_title(line: &[Seen], digits: Digits) -> bool {
-    let numbers = line
-        .iter()
-        .filter(|token| digits.spell_a_number(&token.text))
-        .count();
-    let looks_numeric = |token: &Seen| {
+    let is_number = |token: &&Seen| digits.spell_a_number(&token.text);
+    let looks_numeric = |token: &&Seen| {
         let is_part =
-            |byte: &u8| !byte.is_ascii() || byte.is_ascii_alphanumeric() || b"._".contains(byte);
-        token.text[0].is_ascii_digit() && token.text.iter().all(is_part)
+            |byte: &u8| !byte.is_ascii() || byte.is_ascii_alphanumeric() || b"._#".contains(byte);
+        let text = token.text.strip_prefix(b"-").unwrap_or(&token.text);
+        text.first().is_some_and(u8::is_ascii_digit) && text.iter().all(is_part)
     };
     // A line of numbers of which one is damaged is no title.
-    let has_a_word = line
+    let words = line
         .iter()
-        .any(|token| !digits.spell_a_number(&token.text) && !looks_numeric(token));
-    has_a_word && numbers <= MOST_IN_TITLE
+        .filter(|token| !is_number(token) && !looks_numeric(token));
+    let words = words.count();
+    words > 0 && line.iter().filter(is_number).count() <= MOST_IN_TITLE.max(words)
 }
 
 /// The tokens of the first block that come after the title. There is at least one.
@@ -264,6 +322,41 @@ impl Block<'_> {
                 Err(invalid(format!(
                     "{} looks like a part of a number with thousands separators; save the numbers without them",
                     group.place()
+                )))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn refuse_whole_floats(&self) -> io::Result<()> {
+        let numbers = Vec::from_iter(
+            self.numbers
+                .iter()
+                .filter_map(|token| tokens::float(&token.text)),
+        );
+        let are_whole = numbers.iter().all(|number| number.fract() == 0.0);
+        if numbers.len() >= ENOUGH_NUMBERS && are_whole && numbers.iter().any(|&x| x != numbers[0])
+        {
+            return Err(invalid(format!(
+                "{} and those after it are whole numbers written as floats; save them with digits alone, as NumPy does with fmt='%d'",
+                self.numbers[0].place()
+            )));
+        }
+        Ok(())
+    }
+
+    fn refuse_unpadded_binary(&self) -> io::Result<()> {
+        // The last may be the short end of one long row.
+        let numbers = &self.numbers[..self.numbers.len() - 1];
+        let other = numbers
+            .iter()
+            .find(|token| token.text.len() != numbers[0].text.len());
+        let lacks_zeros = |token: &Seen| token.text[0] == b'1' || token.text == b"0";
+        match other {
+            Some(other) if numbers.len() >= ENOUGH_NUMBERS && numbers.iter().all(lacks_zeros) => {
+                Err(invalid(format!(
+                    "{} differs in length from the first, and no number starts with 0; write each with its leading zeros",
+                    other.place()
                 )))
             }
             _ => Ok(()),
@@ -333,10 +426,19 @@ impl Block<'_> {
         let magnitudes = values.iter().map(|&value| value.max(!value));
         let bits =
             (128 - magnitudes.max().unwrap_or(0).leading_zeros() + u32::from(is_signed)).max(1);
+        let greatest = values.iter().max().filter(|_| !is_signed);
+        if let Some(problem) =
+            greatest.and_then(|&most| unfilled_range(most as u64, values.len(), bits))
+        {
+            let (count, line) = (values.len(), self.numbers[0].line);
+            return invalid(format!(
+                "of the {count} values from line {line} on, {problem}"
+            ));
+        }
         let spell = |width| (self.respell)(self.reading.format, width);
         let as_they_are = match Width::of_bits(bits.into()) {
             narrow @ Some(_) => spell(narrow),
-            None => format!("bottom({bits},{})", spell(None)),
+            None => trimmed("bottom", bits, &spell(None)),
         };
         invalid(format!(
             "none of the {} values from line {} on reaches 2^31, so their width is ambiguous; if they are meant to have {}, write `{as_they_are}`, and if 32, `{}`",

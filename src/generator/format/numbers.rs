@@ -29,7 +29,7 @@ pub(super) fn open<R: Read + Send + 'static>(
     };
     // An input that broke off may be why nothing made sense.
     let mut layout = layout.or_else(|error| text.check().and(Err(error)))?;
-    let (width, hint) = (layout.width, layout.hint.take());
+    let (width, hints) = (layout.width, std::mem::take(&mut layout.hints));
     let numbers = Numbers {
         tokens: Tokens::new(text),
         values: Values {
@@ -42,7 +42,7 @@ pub(super) fn open<R: Read + Send + 'static>(
     Ok(Decoding {
         values: numbers.into_reader(width),
         width: Some(width),
-        hints: Vec::from_iter(hint),
+        hints,
     })
 }
 

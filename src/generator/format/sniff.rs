@@ -97,10 +97,14 @@ pub(super) fn refuse_text(
     let sample = String::from_utf8_lossy(&text[..text.len().min(SAMPLE)]).into_owned();
     let as_raw = respell(Format::Raw, reading.width);
     if is_all_text {
-        let remedy = format!(
-            "to read numbers from text, write `{}`, and to test the bytes as they are, `{as_raw}`",
-            respell(likely_format(&text), None)
-        );
+        let as_numbers = match likely_format(&text) {
+            Some(format) => format!(
+                "to read numbers from text, write `{}`",
+                respell(format, None)
+            ),
+            None => "text can be read if it is numbers alone, in decimal, hex or bits".into(),
+        };
+        let remedy = format!("{as_numbers}; to test the bytes as they are, write `{as_raw}`");
         return Err(Refusal::Text { sample, remedy });
     }
     let ends_a_line = |byte: &u8| *byte == b'\n';
@@ -133,17 +137,18 @@ pub(super) fn refuse_text(
 }
 
 /// By the last lines of `text`, which are past any title.
-fn likely_format(text: &[u8]) -> Format {
+fn likely_format(text: &[u8]) -> Option<Format> {
     let tail = &text[text.len() / 2..];
     let characters = || tail.iter().filter(|byte| byte.is_ascii_alphanumeric());
     if characters().all(|byte| b"01".contains(byte)) {
-        Format::Bits
+        Some(Format::Bits)
     } else if characters().all(|byte| byte.is_ascii_hexdigit() || *byte == b'x')
         && characters().any(u8::is_ascii_alphabetic)
         && !tail.contains(&b'.')
     {
-        Format::Hex
+        Some(Format::Hex)
     } else {
-        Format::Decimal
+        let digits = characters().filter(|byte| byte.is_ascii_digit());
+        (digits.count() * 2 >= characters().count()).then_some(Format::Decimal)
     }
 }

@@ -188,6 +188,25 @@ fn what_passes_a_limit_is_refused_without_being_read() {
 }
 
 #[test]
+fn lines_that_are_passed_over_and_might_be_data_get_a_hint() {
+    let rows = "3000000000,4000000000\n".repeat(40);
+    let plain = read(rows.clone(), Format::Decimal).unwrap();
+    for (title, hint) in [
+        ("0,1\n", "line 1 counts from 0"),
+        ("at 5\nat 6\n", "lines 1 to 2"),
+    ] {
+        let titled = read(format!("{title}{rows}"), Format::Decimal).unwrap();
+        assert!(titled.bytes == plain.bytes && titled.hints[0].contains(hint));
+    }
+    let unpadded = String::from_iter((1..99).map(|number| format!("{number:b}\n")));
+    assert!(
+        read(unpadded, Format::Bits)
+            .unwrap_err()
+            .contains("leading zeros")
+    );
+}
+
+#[test]
 fn containers_that_are_not_read_are_not_tested_as_bytes() {
     let tar = [&[0; 257][..], b"ustar"].concat();
     for (start, kind) in [
@@ -378,12 +397,25 @@ fn what_is_ambiguous_or_wrong_in_a_text_is_named_with_its_line() {
         ),
         (format!("{fractions}0,25\n"), &["line 101", "decimal comma"]),
         (format!("{whole}12,5\n"), &["line 101", "decimal comma"]),
+        (
+            "0 TIMEOUT\n".repeat(20) + &whole,
+            &["line 17", "a title may have 16"],
+        ),
+        (format!("-1.#IND\n{fractions}"), &["line 1: `-1.#IND`"]),
+        (
+            lines(500, |word| (word % 6 + 1).to_string()),
+            &["none is over 6", "power of two"],
+        ),
+        (
+            lines(100, |word| format!("{:.18e}", f64::from(word % 2))),
+            &["fmt='%d'"],
+        ),
         (lines(100, grouped), &["thousands separators"]),
         (
             lines(100, |word| (word >> 1).to_string()),
             &[
                 "100 values from line 1 on",
-                "`bottom(31,decimal(in))`",
+                "`padded(bottom(31,decimal(in)))`",
                 "`decimal(in32)`",
             ],
         ),

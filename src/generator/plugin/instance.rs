@@ -22,6 +22,11 @@ pub(super) trait State: Send {
     fn jump(&mut self, _count: u64) -> bool {
         false
     }
+
+    /// Whether it has written past the memory that it asked for, where that can be seen.
+    fn has_overrun(&self) -> bool {
+        false
+    }
 }
 
 pub(super) struct Instance {
@@ -68,6 +73,22 @@ impl Instance {
         self.scratch.resize(count, 0);
         counted(|| self.state.fill(&mut self.scratch));
         &self.scratch
+    }
+
+    /// Fills a block amid spare room, and fails if the plugin writes too little or too much.
+    pub(super) fn check_bounds(&mut self) -> io::Result<()> {
+        const UNTOUCHED: u64 = 0xa5c3_5a3c_9669_0ff0;
+        let mut room = vec![UNTOUCHED; 16 * BLOCK];
+        let (block, beyond) = room.split_at_mut(BLOCK);
+        counted(|| self.state.fill(block));
+        let problem = if self.state.has_overrun() {
+            "it writes past the `wordcrush_state_size` bytes of its state"
+        } else if block.contains(&UNTOUCHED) || beyond.iter().any(|&word| word != UNTOUCHED) {
+            "its `wordcrush_fill` does not write exactly `count` values of `wordcrush_bits` bits"
+        } else {
+            return Ok(());
+        };
+        Err(io::Error::other(problem))
     }
 
     /// Returns false if it cannot.

@@ -16,9 +16,12 @@ type Fill = unsafe extern "C" fn(state: *mut c_void, out: *mut c_void, count: us
 type Jump = unsafe extern "C" fn(state: *mut c_void, count: u64);
 
 /// Aligned for any vector type.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 #[repr(C, align(64))]
 struct Line([u8; 64]);
+
+/// It follows the state, so that a state that is declared too small can be noticed.
+const GUARD: [Line; 128] = [Line([0xa5; _]); _];
 
 struct Own {
     width: Width,
@@ -54,7 +57,8 @@ pub(super) fn start(library: &Library, seed: u64) -> io::Result<Box<dyn State>> 
             "its `wordcrush_state_size` is {size}, over the limit of {STATE_LIMIT}"
         )));
     }
-    let mut memory = vec![Line([0; _]); (size as usize).div_ceil(size_of::<Line>()).max(1)];
+    let mut memory = vec![Line([0; _]); (size as usize).div_ceil(size_of::<Line>())];
+    memory.extend(&GUARD);
     // SAFETY: the memory is as large as the plugin asks.
     unsafe { set_seed(memory.as_mut_ptr().cast(), seed) };
     Ok(Box::new(Own {
@@ -86,6 +90,10 @@ impl State for Own {
                 count,
             )
         }
+    }
+
+    fn has_overrun(&self) -> bool {
+        !self.memory.ends_with(&GUARD)
     }
 
     fn jump(&mut self, count: u64) -> bool {

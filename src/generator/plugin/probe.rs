@@ -45,6 +45,7 @@ impl Plugin {
 
     fn try_out(&self) -> io::Result<Traits> {
         let fresh = || Instance::new(self, SEED);
+        fresh()?.check_bounds()?;
         let (mut first, mut second) = (fresh()?, fresh()?);
         let (width, values) = (first.width(), first.take(SAMPLE).to_vec());
         let is_repeatable = second.take(SAMPLE) == values;
@@ -62,7 +63,7 @@ impl Plugin {
         let is_seeded = in_pieces(&[SAMPLE])? == values;
         if is_seeded && in_pieces(&[1, 2, SAMPLE - 3])? != values {
             return Err(io::Error::other(
-                "its values depend on how many are asked for at a time; keep what is left of a block in the state",
+                "its values depend on how many are asked for at a time; write exactly `count` values, and keep what is left of a block in the state",
             ));
         }
         let after_jumps = |counts: &[u64]| {
