@@ -380,7 +380,7 @@ fn what_is_ambiguous_or_wrong_in_a_text_is_named_with_its_line() {
         .lines()
         .enumerate()
         .map(|(row, line)| format!("{row},{line}\n"));
-    let cases: [(String, &[&str]); 14] = [
+    let cases: [(String, &[&str]); _] = [
         (
             fractions.replace('.', ","),
             &["line 1: `417", "decimal comma"],
