@@ -87,7 +87,7 @@ impl FusedShuffle {
         for (index, &letter) in letters.iter().enumerate() {
             let stride = &mut strides[usize::from(letter)];
             *stride = stride.then(self.components[usize::from(letter)].0);
-            rows[index / ROW].set(index % ROW, letter, *stride);
+            rows[index / ROW].set(self.backend, index % ROW, letter, *stride);
         }
         let new = Table {
             letters: letters.to_vec(),
@@ -126,11 +126,12 @@ impl FusedShuffle {
             self.backend,
             &rows[(self.given + lead) / ROW..],
             &self.states,
+            self.components.len(),
             out_rows,
         );
         for index in (0..lead).chain(lead + whole_rows * ROW..count) {
             let place = self.given + index;
-            out[index] = rows[place / ROW].value(place % ROW, &self.states);
+            out[index] = rows[place / ROW].value(self.backend, place % ROW, &self.states);
         }
         self.given += count;
         count

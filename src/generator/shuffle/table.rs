@@ -7,7 +7,6 @@ use std::arch::x86_64::*;
 use bytemuck::cast;
 
 use crate::backend::Backend;
-#[cfg(target_arch = "x86_64")]
 use crate::backend::Level;
 use crate::generator::lcg::Wrapping;
 
@@ -20,21 +19,39 @@ pub(super) const ROW: usize = 16;
 #[repr(align(64))]
 pub(super) struct Row {
     letters: [u32; ROW],
+    /// The halves of each A, where [`half_of_a`] puts them.
+    a: [[u32; ROW]; 2],
     /// For the even places, then the odd ones, so that the top halves interleave.
-    a: [[u64; ROW / 2]; 2],
     c: [[u64; ROW / 2]; 2],
 }
 
+/// AVX-512 multiplies whole words, which lie as those of C do. The others multiply the low halves
+/// and the high halves apart.
+#[inline]
+fn half_of_a(backend: Backend, place: usize, half: usize) -> (usize, usize) {
+    match backend.level() {
+        Level::Avx512 => (place % 2, place / 2 * 2 + half),
+        Level::Avx2 | Level::Portable => (half, place),
+    }
+}
+
 impl Row {
-    pub(super) fn set(&mut self, place: usize, letter: u8, map: Wrapping) {
+    pub(super) fn set(&mut self, backend: Backend, place: usize, letter: u8, map: Wrapping) {
         self.letters[place] = letter.into();
-        self.a[place % 2][place / 2] = map.a;
+        for half in 0..2 {
+            let (line, lane) = half_of_a(backend, place, half);
+            self.a[line][lane] = (map.a >> (32 * half)) as u32;
+        }
         self.c[place % 2][place / 2] = map.c;
     }
 
     #[inline]
-    pub(super) fn value(&self, place: usize, states: &[u64; MAX_LETTERS]) -> u32 {
-        let [a, c] = [&self.a, &self.c].map(|field| field[place % 2][place / 2]);
+    pub(super) fn value(&self, backend: Backend, place: usize, states: &[u64; MAX_LETTERS]) -> u32 {
+        let [low, high] = [0, 1].map(|half| {
+            let (line, lane) = half_of_a(backend, place, half);
+            u64::from(self.a[line][lane])
+        });
+        let (a, c) = (high << 32 | low, self.c[place % 2][place / 2]);
         let state = states[self.letters[place] as usize % MAX_LETTERS];
         (Wrapping { a, c }.apply(state) >> 32) as u32
     }
@@ -45,6 +62,7 @@ pub(super) fn evaluate(
     backend: Backend,
     rows: &[Row],
     states: &[u64; MAX_LETTERS],
+    letters: usize,
     out: &mut [[u32; ROW]],
 ) {
     match backend.level() {
@@ -53,11 +71,14 @@ pub(super) fn evaluate(
         Level::Avx512 => unsafe { evaluate_avx512(rows, states, out) },
         #[cfg(target_arch = "x86_64")]
         // SAFETY: as above.
-        Level::Avx2 => unsafe { evaluate_avx2(rows, states, out) },
+        Level::Avx2 if letters <= 4 => unsafe { evaluate_avx2::<4>(rows, states, out) },
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: as above.
+        Level::Avx2 => unsafe { evaluate_avx2::<MAX_LETTERS>(rows, states, out) },
         _ => {
             for (values, row) in out.iter_mut().zip(rows) {
                 for (place, value) in values.iter_mut().enumerate() {
-                    *value = row.value(place, states);
+                    *value = row.value(backend, place, states);
                 }
             }
         }
@@ -86,30 +107,34 @@ fn evaluate_avx512(rows: &[Row], states: &[u64; MAX_LETTERS], out: &mut [[u32; R
 /// halves of A0 s1 and A1 s0, which take 32-bit lanes only.
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx2")]
-fn evaluate_avx2(rows: &[Row], states: &[u64; MAX_LETTERS], out: &mut [[u32; ROW]]) {
-    let (lows, highs) = (
-        cast(states.map(|s| s as u32)),
-        cast(states.map(|s| (s >> 32) as u32)),
-    );
-    let low_halves = |even, odd| _mm256_blend_epi32::<0xaa>(even, _mm256_slli_epi64::<32>(odd));
-    let high_halves = |even, odd| _mm256_blend_epi32::<0xaa>(_mm256_srli_epi64::<32>(even), odd);
+fn evaluate_avx2<const LETTERS: usize>(
+    rows: &[Row],
+    states: &[u64; MAX_LETTERS],
+    out: &mut [[u32; ROW]],
+) {
+    let [lows, highs] = [0, 32].map(|shift| {
+        cast::<[u32; 8], __m256i>(std::array::from_fn(|lane| {
+            (states[lane % LETTERS] >> shift) as u32
+        }))
+    });
+    // Picking inside each half of a vector is the quicker.
+    let pick = |halves: __m256i, letters| match LETTERS {
+        4 => cast(_mm256_permutevar_ps(cast(halves), letters)),
+        _ => _mm256_permutevar8x32_epi32(halves, letters),
+    };
+    let odd_lanes = |words| _mm256_srli_epi64::<32>(words);
     for (values, row) in out.iter_mut().zip(rows) {
         let letters: [__m256i; 2] = cast(row.letters);
-        let [a_even, a_odd, c_even, c_odd]: [[__m256i; 2]; 4] = cast([row.a, row.c]);
+        let [a0, a1]: [[__m256i; 2]; 2] = cast(row.a);
+        let [c_even, c_odd]: [[__m256i; 2]; 2] = cast(row.c);
         for (i, values) in values.as_chunks_mut::<8>().0.iter_mut().enumerate() {
-            let s0 = _mm256_permutevar8x32_epi32(lows, letters[i]);
-            let s1 = _mm256_permutevar8x32_epi32(highs, letters[i]);
-            let even = _mm256_add_epi64(_mm256_mul_epu32(a_even[i], s0), c_even[i]);
-            let odd = _mm256_add_epi64(
-                _mm256_mul_epu32(a_odd[i], _mm256_srli_epi64::<32>(s0)),
-                c_odd[i],
-            );
-            let (a0, a1) = (
-                low_halves(a_even[i], a_odd[i]),
-                high_halves(a_even[i], a_odd[i]),
-            );
-            let cross = _mm256_add_epi32(_mm256_mullo_epi32(a0, s1), _mm256_mullo_epi32(a1, s0));
-            *values = cast(_mm256_add_epi32(high_halves(even, odd), cross));
+            let (s0, s1) = (pick(lows, letters[i]), pick(highs, letters[i]));
+            let even = _mm256_add_epi64(_mm256_mul_epu32(a0[i], s0), c_even[i]);
+            let odd = _mm256_add_epi64(_mm256_mul_epu32(odd_lanes(a0[i]), odd_lanes(s0)), c_odd[i]);
+            let top = _mm256_blend_epi32::<0xaa>(odd_lanes(even), odd);
+            let cross =
+                _mm256_add_epi32(_mm256_mullo_epi32(a0[i], s1), _mm256_mullo_epi32(a1[i], s0));
+            *values = cast(_mm256_add_epi32(top, cross));
         }
     }
 }
