@@ -132,7 +132,7 @@ impl Backend {
 
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx2,bmi1,bmi2,fma,lzcnt,popcnt,pclmulqdq")]
-fn with_avx2<R>(body: impl FnOnce() -> R) -> R {
+pub(crate) fn with_avx2<R>(body: impl FnOnce() -> R) -> R {
     body()
 }
 

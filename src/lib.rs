@@ -30,6 +30,7 @@ pub mod lattice;
 mod properties;
 mod report;
 mod runner;
+mod simd;
 mod stats;
 mod store;
 mod system;

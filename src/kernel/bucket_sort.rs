@@ -1,18 +1,15 @@
 //! Sorts millions of numbers whose density is smooth, in a few nanoseconds each.
 //!
-//! Numbers go to buckets by value as they arrive, and a bucket fits in the second-level cache.
-//! There a counting sort leaves only a few numbers in each cell out of order, and as many passes
-//! of vector exchanges between neighbours finish it. A bucket with a crowded cell, which takes a
-//! bad generator, gets a comparison sort.
+//! Numbers go to buckets by value as they arrive, and each bucket is then sorted inside the cache.
 
 use std::ops::Range;
 
+use super::cell_sort::CellSort;
 use super::float::{confine, nearest};
+use crate::simd::Simd;
 
 /// The mean size of a bucket.
 const BUCKET: usize = 16_384;
-/// The most numbers in a cell that are left to the exchanges.
-const CROWD: u32 = 16;
 
 /// Equal parts of a range. Numbers outside it belong to the first or the last.
 #[derive(Clone, Copy)]
@@ -32,12 +29,9 @@ impl Partition {
     }
 
     #[inline(always)]
-    fn locate(self, numbers: &[f64], parts: &mut Vec<u32>) {
-        parts.resize(numbers.len(), 0);
-        for (part, number) in parts.iter_mut().zip(numbers) {
-            let place = (number - self.start) * self.parts_per_unit;
-            *part = nearest(confine(place - 0.5, 0.0, self.last));
-        }
+    fn locate(self, number: f64) -> u32 {
+        let place = (number - self.start) * self.parts_per_unit;
+        nearest(confine(place - 0.5, 0.0, self.last))
     }
 
     fn part(self, index: usize) -> Range<f64> {
@@ -49,10 +43,9 @@ impl Partition {
 pub(crate) struct BucketSort {
     partition: Partition,
     buckets: Vec<Vec<f64>>,
-    /// The bucket or the cell of each number in hand.
+    /// The bucket of each number in hand.
     places: Vec<u32>,
-    cells: Vec<u32>,
-    sorted: Vec<f64>,
+    cells: CellSort,
 }
 
 impl BucketSort {
@@ -65,14 +58,16 @@ impl BucketSort {
                 .map(|_| Vec::with_capacity(BUCKET + BUCKET / 17))
                 .collect(),
             places: Vec::new(),
-            cells: Vec::new(),
-            sorted: Vec::new(),
+            cells: CellSort::default(),
         }
     }
 
     #[inline(always)]
     pub(crate) fn extend(&mut self, numbers: &[f64]) {
-        self.partition.locate(numbers, &mut self.places);
+        self.places.resize(numbers.len(), 0);
+        for (place, &number) in self.places.iter_mut().zip(numbers) {
+            *place = self.partition.locate(number);
+        }
         let buckets = &mut self.buckets[..];
         for (&number, &place) in numbers.iter().zip(&self.places) {
             let bucket = &mut buckets[place as usize];
@@ -83,57 +78,20 @@ impl BucketSort {
 
     /// Shows all the numbers to `visit`, in rising order and in stretches, and forgets them.
     #[inline(always)]
-    pub(crate) fn drain(&mut self, mut visit: impl FnMut(&mut [f64])) {
-        for index in 0..self.buckets.len() {
-            let mut bucket = std::mem::take(&mut self.buckets[index]);
-            if self.sort_by_cells(&bucket, self.partition.part(index)) {
-                visit(&mut self.sorted);
-            } else {
-                bucket.sort_unstable_by(f64::total_cmp);
-                visit(&mut bucket);
-            }
+    pub(crate) fn drain(&mut self, simd: impl Simd, mut visit: impl FnMut(&mut [f64])) {
+        for (index, bucket) in self.buckets.iter_mut().enumerate() {
+            let range = self.partition.part(index);
+            self.cells.sort(
+                simd,
+                bucket,
+                #[inline(always)]
+                |number, bits| Partition::new(range.clone(), 1 << bits).locate(number),
+            );
+            visit(bucket);
             bucket.clear();
             // A bad generator may fill another bucket in each replication.
             bucket.shrink_to(2 * BUCKET);
-            self.buckets[index] = bucket;
         }
-    }
-
-    /// Sorts `bucket` into `self.sorted`, unless it is empty or crowded.
-    #[inline(always)]
-    fn sort_by_cells(&mut self, bucket: &[f64], range: Range<f64>) -> bool {
-        if !(1..=16 * BUCKET).contains(&bucket.len()) {
-            return false;
-        }
-        Partition::new(range, bucket.len()).locate(bucket, &mut self.places);
-        self.cells.clear();
-        self.cells.resize(bucket.len(), 0);
-        let cells = &mut self.cells[..];
-        for &place in &self.places {
-            cells[place as usize] += 1;
-        }
-        let crowd = cells.iter().fold(0, |most, &count| most.max(count));
-        if crowd > CROWD {
-            return false;
-        }
-        let mut start = 0;
-        for cell in cells.iter_mut() {
-            start += std::mem::replace(cell, start);
-        }
-        self.sorted.resize(bucket.len(), 0.0);
-        let sorted = &mut self.sorted[..];
-        for (&number, &place) in bucket.iter().zip(&self.places) {
-            let next = &mut cells[place as usize];
-            sorted[*next as usize] = number;
-            *next += 1;
-        }
-        // Odd-even transposition sorts k numbers in k passes.
-        for pass in 0..crowd as usize {
-            for [a, b] in sorted[pass % 2..].as_chunks_mut().0 {
-                (*a, *b) = (if *a < *b { *a } else { *b }, if *a > *b { *a } else { *b });
-            }
-        }
-        true
     }
 }
 
@@ -153,6 +111,8 @@ mod tests {
     use rand_pcg::Pcg32;
 
     use super::*;
+    use crate::backend::Backend;
+    use crate::simd::with_simd;
 
     #[test]
     fn it_sorts_smooth_crowded_and_stray_numbers() {
@@ -166,14 +126,18 @@ mod tests {
         let mut sort = BucketSort::new(50_000, 0.0..1.0);
         let mut rng = Pcg32::seed_from_u64(0);
         for shape in shapes {
-            let mut numbers: Vec<_> = (0..50_000)
+            let numbers: Vec<_> = (0..50_000)
                 .map(|_| shape(f64::from(rng.next_u32()) / 32_f64.exp2()))
                 .collect();
-            numbers.chunks(777).for_each(|chunk| sort.extend(chunk));
-            let mut sorted = Vec::new();
-            sort.drain(|stretch| sorted.extend_from_slice(stretch));
-            numbers.sort_by(f64::total_cmp);
-            assert!(sorted == numbers);
+            let mut wanted = numbers.clone();
+            wanted.sort_by(f64::total_cmp);
+            for backend in Backend::under_test() {
+                numbers.chunks(777).for_each(|chunk| sort.extend(chunk));
+                let mut sorted = Vec::new();
+                with_simd!(backend, |simd| sort
+                    .drain(simd, |stretch| sorted.extend_from_slice(stretch)));
+                assert!(sorted == wanted);
+            }
         }
     }
 }

@@ -16,32 +16,6 @@ const CHUNK_BYTES: usize = 256;
 /// How many chunks ahead of the copy their loads start.
 const LOOKAHEAD: usize = 8;
 
-/// What a bucket holds: the low bits of a key, whose other bits the bucket's number gives.
-pub(crate) trait Item: Pod + Default + Eq + Into<u64> {
-    fn low_bits_of(key: u64) -> Self;
-}
-
-impl Item for u16 {
-    #[inline(always)]
-    fn low_bits_of(key: u64) -> Self {
-        key as Self
-    }
-}
-
-impl Item for u32 {
-    #[inline(always)]
-    fn low_bits_of(key: u64) -> Self {
-        key as Self
-    }
-}
-
-impl Item for u64 {
-    #[inline(always)]
-    fn low_bits_of(key: u64) -> Self {
-        key
-    }
-}
-
 pub(super) struct Buckets<T> {
     /// The chunk that each bucket is filling.
     open: HugeBuffer<T>,
@@ -60,7 +34,7 @@ struct Log<T> {
     starts: Vec<Vec<u32>>,
 }
 
-impl<T: Item> Log<T> {
+impl<T: Pod + Default> Log<T> {
     #[cold]
     #[inline(never)]
     fn append(&mut self, bucket: usize, chunk: &[T]) {
@@ -71,7 +45,7 @@ impl<T: Item> Log<T> {
     }
 }
 
-impl<T: Item> Buckets<T> {
+impl<T: Pod + Default> Buckets<T> {
     const CHUNK: usize = CHUNK_BYTES / size_of::<T>();
 
     /// Empty buckets for up to `capacity` items in all.

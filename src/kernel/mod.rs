@@ -7,6 +7,7 @@ pub(crate) mod bits;
 pub(crate) mod bucket_sort;
 mod buckets;
 pub(crate) mod cell_counter;
+mod cell_sort;
 pub(crate) mod collisions;
 pub(crate) mod float;
 pub(crate) mod linear_complexity;
@@ -19,6 +20,7 @@ pub(crate) mod planes;
 pub(crate) mod rank;
 pub(crate) mod reduction;
 pub(crate) mod sorter;
+pub(crate) mod spacings;
 pub(crate) mod spectrum;
 
 /// 2^64 over the golden ratio. It is odd, so multiplying by it permutes the residues of any power

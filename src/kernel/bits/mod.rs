@@ -1,6 +1,8 @@
 //! A string of bits: the same field of each value, end to end.
 
 #[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
 mod avx512;
 mod weights;
 
@@ -47,7 +49,7 @@ const ZEROS: usize = 16;
 pub(crate) struct BitString {
     field: Field,
     #[cfg(target_arch = "x86_64")]
-    vector_packer: Option<avx512::Packer>,
+    packers: (Option<avx512::Packer>, Option<avx2::Packer>),
     bytes: Vec<u8>,
     len: usize,
 }
@@ -58,7 +60,10 @@ impl BitString {
         Self {
             field,
             #[cfg(target_arch = "x86_64")]
-            vector_packer: avx512::Packer::new(field, backend),
+            packers: (
+                avx512::Packer::new(field, backend),
+                avx2::Packer::new(field, backend),
+            ),
             bytes: vec![0; SLACK],
             len: 0,
         }
@@ -97,8 +102,10 @@ impl BitString {
     fn pack(&mut self, chunks: &[[u32; CHUNK]], first_byte: usize) {
         let out = &mut self.bytes[first_byte..];
         #[cfg(target_arch = "x86_64")]
-        if let Some(packer) = &self.vector_packer {
-            return packer.pack(chunks, out);
+        match &self.packers {
+            (Some(packer), _) => return packer.pack(chunks, out),
+            (_, Some(packer)) => return packer.pack(chunks, out),
+            (None, None) => {}
         }
         match self.field.s {
             ..=7 => pack_words::<8>(self.field, chunks.as_flattened(), out),

@@ -8,8 +8,7 @@
 //! of relative size λ / n, so k is as small as λ ≤ √n / 2 allows, and the mean is corrected.
 
 use crate::battery::streaming::sampled::{Reading, Sample, SampleTest, Shape, Stage};
-use crate::kernel::collisions::Collisions;
-use crate::kernel::sorter::Sorter;
+use crate::kernel::spacings::{self, Year};
 use crate::stats::Tails;
 
 const MIN_POINTS: u64 = 1 << 13;
@@ -103,21 +102,13 @@ impl SampleTest for Spacings {
         };
 
         let bits = field_bits * dimensions;
-        let mut sorter = Sorter::new(n as u64, bits, sample.backend);
+        let mut spacings = spacings::Spacings::new(n as u64, bits, sample.backend);
         for start in (0..n).step_by(BATCH) {
-            sorter.add(&std::array::from_fn::<_, BATCH, _>(|index| {
+            spacings.add(&std::array::from_fn::<_, BATCH, _>(|index| {
                 cell(start + index)
             }));
         }
-        let mut collisions = Collisions::<u64>::new(n as u64, 1 << bits, sample.backend);
-        let mut previous = 0;
-        sorter.drain(&mut |cells| {
-            for cell in cells.iter_mut() {
-                *cell -= std::mem::replace(&mut previous, *cell);
-            }
-            collisions.add(cells);
-        });
-        let repeats = collisions.count();
+        let repeats = spacings.count_repeats(Year::Line);
         let lambda = (n as f64).powi(3) / 4.0 / f64::from(bits).exp2();
         let mean = lambda * (1.0 - 8.0 * lambda / (9.0 * n as f64));
         Reading {

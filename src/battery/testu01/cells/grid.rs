@@ -2,6 +2,7 @@
 
 use crate::backend::Backend;
 use crate::battery::testu01::reader::{Reader, Stop};
+use crate::simd::{LANES, Simd, with_simd};
 
 /// The cube in `t` dimensions, with each axis cut into a power of two. A value gives one digit of
 /// a cell's number, and the first digit is the most significant.
@@ -49,29 +50,63 @@ impl Grid {
     ) -> Result<(), Stop> {
         let mut cells = Vec::new();
         reader.for_each_block(n, self.t, |values| {
-            cells.resize(values.len() / self.t, 0);
-            backend.vectorize(
-                #[inline(always)]
-                || match self.t {
-                    2 => self.number::<2>(values, &mut cells),
-                    3 => self.number::<3>(values, &mut cells),
-                    4 => self.number::<4>(values, &mut cells),
-                    7 => self.number::<7>(values, &mut cells),
-                    8 => self.number::<8>(values, &mut cells),
-                    16 => self.number::<16>(values, &mut cells),
-                    t => unreachable!("no battery has separate points in {t} dimensions"),
-                },
-            );
-            visit(&cells);
+            let count = values.len() / self.t;
+            cells.resize(count.next_multiple_of(LANES), 0);
+            with_simd!(backend, |simd| match self.t {
+                2 => self.number_short::<2>(values, &mut cells),
+                3 => self.number_short::<3>(values, &mut cells),
+                4 => self.number_long::<4>(simd, values, &mut cells),
+                7 => self.number_long::<7>(simd, values, &mut cells),
+                8 => self.number_long::<8>(simd, values, &mut cells),
+                16 => self.number_long::<16>(simd, values, &mut cells),
+                t => unreachable!("no battery has separate points in {t} dimensions"),
+            });
+            visit(&cells[..count]);
         })
     }
 
     #[inline(always)]
-    fn number<const T: usize>(self, values: &[u32], cells: &mut [u64]) {
+    fn number_short<const T: usize>(self, values: &[u32], cells: &mut [u64]) {
         for (cell, point) in cells.iter_mut().zip(values.as_chunks::<T>().0) {
             let digits = point.iter().map(|&value| u64::from(self.digit(value)));
             *cell = digits.fold(0, |number, digit| number << self.digit_bits | digit);
         }
+    }
+
+    /// A point has a lane. The first half of its digits fits in 32 bits, and so does the last.
+    #[inline(always)]
+    fn number_long<const T: usize>(self, simd: impl Simd, values: &[u32], cells: &mut [u64]) {
+        let (cells, bits) = (cells.as_chunks_mut::<LANES>().0, self.digit_bits);
+        simd.for_each_batch(
+            values,
+            T,
+            #[inline(always)]
+            |batch, points| {
+                let [mut first, mut middle, mut last] = [simd.splat(0); 3];
+                simd.for_each_column(
+                    points,
+                    T,
+                    #[inline(always)]
+                    |index, column| {
+                        let digit = simd.shift_right(simd.shift_left(column, self.r), 32 - bits);
+                        if index < T / 2 {
+                            first = simd.xor(simd.shift_left(first, bits), digit);
+                        } else if index < T - T / 2 {
+                            middle = digit;
+                        } else {
+                            last = simd.xor(simd.shift_left(last, bits), digit);
+                        }
+                    },
+                );
+                let (first, middle, last) =
+                    (simd.lanes(first), simd.lanes(middle), simd.lanes(last));
+                cells[batch] = std::array::from_fn(|lane| {
+                    let most =
+                        u64::from(first[lane]) << (T as u32 % 2 * bits) | u64::from(middle[lane]);
+                    most << (T as u32 / 2 * bits) | u64::from(last[lane])
+                });
+            },
+        );
     }
 
     /// Draws `n` values, sets them in a circle, and shows to `visit` in blocks the cell of the

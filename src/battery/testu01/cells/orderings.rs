@@ -7,9 +7,11 @@
 
 use crate::backend::Backend;
 use crate::battery::testu01::reader::{Reader, Stop};
+use crate::simd::{LANES, Simd, with_simd};
 
-/// Tuples that are numbered side by side.
-const LANES: usize = 64;
+/// The digits for the last so many values are added up apart, so that each part fits in 32 bits.
+const TAIL: usize = 7;
+const TAIL_ORDERINGS: u64 = 5040;
 
 /// The t! orderings of `t` values without their top `r` bits.
 #[derive(Clone, Copy)]
@@ -42,97 +44,65 @@ impl Orderings {
         reader.for_each_block(n, self.t, |values| {
             let count = values.len() / self.t;
             cells.resize(count.next_multiple_of(LANES), 0);
-            backend.vectorize(
-                #[inline(always)]
-                || match self.t {
-                    3 => self.number_short::<3>(values, &mut cells),
-                    5 => self.number_short::<5>(values, &mut cells),
-                    7 => self.number_short::<7>(values, &mut cells),
-                    10 => self.number_long::<10>(values, &mut cells),
-                    13 => self.number_long::<13>(values, &mut cells),
-                    14 => self.number_long::<14>(values, &mut cells),
-                    t => unreachable!("no battery orders {t} values"),
-                },
-            );
+            with_simd!(backend, |simd| match self.t {
+                3 => self.number::<3>(simd, values, &mut cells),
+                5 => self.number::<5>(simd, values, &mut cells),
+                7 => self.number::<7>(simd, values, &mut cells),
+                10 => self.number::<10>(simd, values, &mut cells),
+                13 => self.number::<13>(simd, values, &mut cells),
+                14 => self.number::<14>(simd, values, &mut cells),
+                t => unreachable!("no battery orders {t} values"),
+            });
             visit(&cells[..count]);
         })
     }
 
-    /// Short tuples stay in registers, and the compiler takes a vector of them at a time.
     #[inline(always)]
-    fn number_short<const T: usize>(self, values: &[u32], cells: &mut [u64]) {
-        for (cell, tuple) in cells.iter_mut().zip(values.as_chunks::<T>().0) {
-            let mut tuple: [u32; T] = std::array::from_fn(|index| tuple[index] << self.r);
-            let mut number = 0;
-            for last in (1..T).rev() {
-                let (mut largest, mut place) = (tuple[0], 0);
-                // Loops of a fixed length unroll, and their tests of `last` then vanish.
-                for (index, &value) in (0u32..).zip(&tuple) {
-                    place = choose(index as usize <= last && value > largest, index, place);
-                    largest = largest.max(if index as usize <= last { value } else { 0 });
-                }
-                number = number * (last as u32 + 1) + place;
-                let moved = tuple[last];
-                for (index, value) in (0u32..).zip(&mut tuple) {
-                    *value = choose(place == index, moved, *value);
-                }
-            }
-            *cell = number.into();
-        }
-    }
-
-    /// Long tuples are first transposed, so that each has a lane of the columns.
-    #[inline(always)]
-    fn number_long<const T: usize>(self, values: &[u32], cells: &mut [u64]) {
-        let mut columns = [[0; LANES]; T];
-        for (tuples, cells) in values
-            .as_chunks::<T>()
-            .0
-            .chunks(LANES)
-            .zip(cells.as_chunks_mut().0)
-        {
-            for (lane, tuple) in tuples.iter().take(LANES).enumerate() {
-                for (column, value) in columns.iter_mut().zip(tuple) {
-                    column[lane] = value << self.r;
-                }
-            }
-            number_lanes(&mut columns, cells);
-        }
+    fn number<const T: usize>(self, simd: impl Simd, values: &[u32], cells: &mut [u64]) {
+        let cells = cells.as_chunks_mut::<LANES>().0;
+        simd.for_each_batch(
+            values,
+            T,
+            #[inline(always)]
+            |batch, tuples| {
+                let mut columns = [simd.splat(0); T];
+                simd.for_each_column(
+                    tuples,
+                    T,
+                    #[inline(always)]
+                    // With the top bit flipped, they compare as signed numbers.
+                    |index, column| {
+                        columns[index] =
+                            simd.xor(simd.shift_left(column, self.r), simd.splat(1 << 31));
+                    },
+                );
+                let [head, tail] = digits(simd, columns);
+                let (head, tail) = (simd.lanes(head), simd.lanes(tail));
+                cells[batch] = std::array::from_fn(|lane| {
+                    u64::from(head[lane]) * TAIL_ORDERINGS + u64::from(tail[lane])
+                });
+            },
+        );
     }
 }
 
-/// `if`, by a mask: the compiler does not vectorize a choice between two loads.
+/// The number of the ordering in each lane, in two parts.
 #[inline(always)]
-fn choose(condition: bool, then: u32, otherwise: u32) -> u32 {
-    otherwise ^ (otherwise ^ then) & u32::from(condition).wrapping_neg()
-}
-
-/// Numbers the ordering in each lane.
-#[inline(always)]
-fn number_lanes(mut columns: &mut [[u32; LANES]], cells: &mut [u64; LANES]) {
-    *cells = [0; LANES];
-    while columns.len() > 1 {
-        let mut largest = columns[0];
-        let mut place = [0; LANES];
-        for (index, column) in (1u32..).zip(&columns[1..]) {
-            for lane in 0..LANES {
-                place[lane] = if column[lane] > largest[lane] {
-                    index
-                } else {
-                    place[lane]
-                };
-                largest[lane] = largest[lane].max(column[lane]);
-            }
+fn digits<S: Simd, const T: usize>(simd: S, mut columns: [S::Words; T]) -> [S::Words; 2] {
+    let (mut head, mut tail) = (simd.splat(0), simd.splat(0));
+    // The move that the round before has left to do. No lane has this place.
+    let (mut vacant, mut moved) = (simd.splat(T as u32), columns[0]);
+    for length in (2..=T).rev() {
+        let (mut largest, mut place) = (simd.splat(1 << 31), simd.splat(0));
+        for (index, column) in (0..).zip(&mut columns[..length]) {
+            let index = simd.splat(index);
+            *column = simd.select(simd.equal(vacant, index), moved, *column);
+            place = simd.select(simd.greater(*column, largest), index, place);
+            largest = simd.max(largest, *column);
         }
-        let radix = columns.len() as u64;
-        for lane in 0..LANES {
-            cells[lane] = cells[lane] * radix + u64::from(place[lane]);
-        }
-        let last = *columns.split_off_last_mut().expect("there are two columns");
-        for (index, column) in (0u32..).zip(&mut *columns) {
-            for lane in 0..LANES {
-                column[lane] = choose(place[lane] == index, last[lane], column[lane]);
-            }
-        }
+        let part = if length > TAIL { &mut head } else { &mut tail };
+        *part = simd.multiply_add(*part, simd.splat(length as u32), place);
+        (vacant, moved) = (place, columns[length - 1]);
     }
+    [head, tail]
 }

@@ -4,8 +4,8 @@
 //! The statistic is the number of the n spacings between them that repeat another, over all
 //! replications. It is Poisson with mean N n³ / 4k.
 //!
-//! Limits: d is a power of two, and 2^30 ≤ k ≤ 2^64. Fast because the cells are sorted by radix
-//! inside the cache, and the spacings are hashed instead of sorted.
+//! Limits: d is a power of two, and 2^30 ≤ k ≤ 2^64. Fast because the cells are sorted inside the
+//! cache, and the spacings are sieved instead of sorted.
 
 use super::{Draws, Family};
 use crate::backend::Backend;
@@ -13,8 +13,7 @@ use crate::battery::testu01::cells::{Grid, poisson_p_value};
 #[cfg(test)]
 use crate::battery::testu01::ffi::sys;
 use crate::battery::testu01::reader::{Reader, Stop};
-use crate::kernel::collisions::Collisions;
-use crate::kernel::sorter::Sorter;
+use crate::kernel::spacings::{Spacings, Year};
 
 #[derive(Debug)]
 pub(crate) struct BirthdaySpacings {
@@ -32,29 +31,11 @@ impl Family for BirthdaySpacings {
 
     fn run(&self, reader: &mut Reader<'_>, backend: Backend) -> Result<Vec<f64>, Stop> {
         let grid = Grid::new(self.r, self.d, self.t);
-        let mut birthdays = Sorter::new(self.n, grid.bits(), backend);
-        let mut spacings = Collisions::<u64>::new(self.n, grid.k(), backend);
+        let mut spacings = Spacings::new(self.n, grid.bits(), backend);
         let mut count = 0;
         for _ in 0..self.reps {
-            grid.separate_cells(reader, self.n, backend, &mut |cells| birthdays.add(cells))?;
-            let (mut earliest, mut latest) = (None, 0);
-            birthdays.drain(&mut |days| {
-                let first = days[0];
-                if earliest.is_some() {
-                    spacings.add(&[first - latest]);
-                }
-                earliest.get_or_insert(first);
-                let last = days.len() - 1;
-                latest = days[last];
-                for index in 0..last {
-                    days[index] = days[index + 1] - days[index];
-                }
-                spacings.add(&days[..last]);
-            });
-            // A whole year of 2^64 days wraps to 0, in TestU01 too.
-            let span = latest - earliest.expect("n is positive");
-            spacings.add(&[(grid.k() as u64).wrapping_sub(span)]);
-            count += spacings.count();
+            grid.separate_cells(reader, self.n, backend, &mut |cells| spacings.add(cells))?;
+            count += spacings.count_repeats(Year::Circle);
         }
         let mean = (self.n as f64).powi(3) / (4.0 * grid.k() as f64);
         Ok(vec![poisson_p_value(self.reps as f64 * mean, count)])

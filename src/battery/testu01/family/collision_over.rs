@@ -31,7 +31,7 @@ impl Family for CollisionOver {
 
     fn run(&self, reader: &mut Reader<'_>, backend: Backend) -> Result<Vec<f64>, Stop> {
         let grid = Grid::new(self.r, self.d, self.t);
-        let mut collisions = Collisions::<u32>::new(self.n, grid.k(), backend);
+        let mut collisions = Collisions::new(self.n, grid.k(), backend);
         let mut count = 0;
         for _ in 0..self.reps {
             grid.overlapping_cells(reader, self.n, backend, &mut |cells| collisions.add(cells))?;

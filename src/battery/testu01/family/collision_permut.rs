@@ -3,7 +3,7 @@
 //! Each of n tuples of t values has one of k = t! orderings. The statistic is the number of tuples
 //! that repeat an earlier ordering, over all replications. It is Poisson with mean about N n² / 2k.
 //!
-//! Limits: n < k and t ≤ 14. Fast because 64 tuples are ordered side by side with no branch, and
+//! Limits: n < k and t ≤ 14. Fast because tuples are ordered side by side with no branch, and
 //! their numbers are dealt into buckets that fit the cache.
 
 use super::{Draws, Family};
@@ -29,7 +29,7 @@ impl Family for CollisionPermut {
 
     fn run(&self, reader: &mut Reader<'_>, backend: Backend) -> Result<Vec<f64>, Stop> {
         let orderings = Orderings::new(self.r, self.t);
-        let mut collisions = Collisions::<u32>::new(self.n, orderings.k().into(), backend);
+        let mut collisions = Collisions::new(self.n, orderings.k().into(), backend);
         let mut count = 0;
         for _ in 0..self.reps {
             orderings.cells(reader, self.n, backend, &mut |cells| collisions.add(cells))?;

@@ -9,6 +9,7 @@ use crate::backend::Backend;
 use crate::kernel::bucket_sort::BucketSort;
 use crate::kernel::float::confine;
 use crate::kernel::logarithm::ln;
+use crate::simd::with_simd;
 
 /// The library keeps each uniform this far from 0 and 1.
 const MARGIN: f64 = f64::EPSILON / 2.0;
@@ -24,18 +25,14 @@ pub(crate) fn p_value(
     to_uniform: impl Fn(&mut [f64]),
 ) -> f64 {
     let mut sum = Sum::new(n);
-    backend.vectorize(
+    with_simd!(backend, |simd| sample.drain(
+        simd,
         #[inline(always)]
-        || {
-            sample.drain(
-                #[inline(always)]
-                |sorted| {
-                    to_uniform(sorted);
-                    sum.add(sorted);
-                },
-            );
+        |sorted| {
+            to_uniform(sorted);
+            sum.add(sorted);
         },
-    );
+    ));
     fit::anderson_darling_tail(n, sum.statistic())
 }
 
