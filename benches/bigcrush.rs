@@ -1,0 +1,208 @@
+//! The CPU time of BigCrush, family by family.
+//!
+//! `cargo bench --bench bigcrush` builds the released commit, and runs each test on it and on this
+//! build in turn. `-- stock` compares this build with TestU01, on one test of each family. Both fail
+//! if a p-value differs. `-- bad` times each test on bad generators, against a sound one. A range
+//! such as `13-25` keeps just those tests.
+
+mod clock;
+
+use std::collections::BTreeMap;
+use std::error::Error;
+use std::hint::black_box;
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use wordcrush::backend::Backend;
+use wordcrush::generator::{Generator, Seeding};
+
+type Outcome<T = ()> = Result<T, Box<dyn Error>>;
+type Row = BTreeMap<String, String>;
+type Tests = RangeInclusive<u32>;
+
+const THIS_BUILD: &str = env!("CARGO_BIN_EXE_wordcrush");
+const RELEASED: &str = "2d45ba8";
+const GENERATOR: &str = "fib:L64_28,L64_32";
+const WARM_UP: u64 = 1_000_000_000;
+
+const BAD: [(&str, &str); 4] = [
+    ("RANDU", "lcg(2^31,65539,0)"),
+    ("L59", "L59"),
+    ("period 2^16", "lcg(2^16,25173,13849)"),
+    ("top bit 0", "reverse(lcg(2^31-1,48271,0))"),
+];
+
+fn output_of(command: &mut Command) -> Outcome<Vec<u8>> {
+    let output = command.output()?;
+    if !output.status.success() {
+        return Err(format!("{command:?}: {}", String::from_utf8_lossy(&output.stderr)).into());
+    }
+    Ok(output.stdout)
+}
+
+fn build_released() -> Outcome<PathBuf> {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(RELEASED);
+    let script = r#"mkdir -p "$0" && git archive "$1" | tar -x -C "$0" && cd "$0" && cargo build --release --locked --target-dir target"#;
+    let mut shell = Command::new("sh");
+    output_of(shell.args(["-c", script]).arg(&folder).arg(RELEASED))?;
+    Ok(folder.join("target/release/wordcrush"))
+}
+
+/// One test, as one build has run it.
+struct Run {
+    statistics: Vec<Row>,
+    seconds: f64,
+}
+
+impl Run {
+    /// `verb` is `test` or `verify`.
+    fn new(build: &Path, verb: &str, generator: &str, test: u32, position: u64) -> Outcome<Self> {
+        let flags =
+            format!("--battery bigcrush --tests {test} --skip {position} --jobs 1 --format csv");
+        let before = clock::cpu_seconds();
+        let table = output_of(
+            Command::new(build)
+                .args([verb, generator])
+                .args(flags.split(' ')),
+        )?;
+        let seconds = clock::cpu_seconds() - before;
+        let statistics = csv::Reader::from_reader(&table[..]).into_deserialize();
+        Ok(Self {
+            statistics: statistics.collect::<Result<_, _>>()?,
+            seconds,
+        })
+    }
+
+    fn of_this_build(generator: &str, test: u32, position: u64) -> Outcome<Self> {
+        Self::new(THIS_BUILD.as_ref(), "test", generator, test, position)
+    }
+
+    fn family(&self) -> String {
+        let name = &self.statistics[0]["statistic"];
+        let name = name.split(',').next().unwrap_or(name);
+        let first_word = name.split(' ').next().filter(|_| name != "Run of bits");
+        first_word.unwrap_or(name).into()
+    }
+
+    fn values_drawn(&self) -> Outcome<u64> {
+        Ok(self.statistics[0]["values_drawn"].parse()?)
+    }
+
+    fn results(&self) -> Vec<[&String; 2]> {
+        Vec::from_iter((self.statistics.iter()).map(|row| [&row["values_drawn"], &row["p_value"]]))
+    }
+}
+
+/// The time to draw `count` values and do nothing with them, from that for 2^28.
+fn floor_seconds(count: u64) -> Outcome<f64> {
+    let mut stream = GENERATOR.parse::<Generator>()?.open(Seeding::equal(1), 0)?;
+    let (mut block, before) = ([0; 1 << 12], clock::cpu_seconds());
+    for _ in 0..1 << 16 {
+        stream.fill(black_box(&mut block))?;
+    }
+    Ok((clock::cpu_seconds() - before) * count as f64 / f64::from(1 << 28))
+}
+
+/// For each family: the seconds of the baseline, of this build, and of drawing the values.
+#[derive(Default)]
+struct Table(BTreeMap<String, [f64; 3]>);
+
+impl Table {
+    fn add(&mut self, run: &Run, baseline_seconds: f64) -> Outcome {
+        let times = [
+            baseline_seconds,
+            run.seconds,
+            floor_seconds(run.values_drawn()?)?,
+        ];
+        eprintln!("test {} {times:.1?}", run.statistics[0]["test"]);
+        let sums = self.0.entry(run.family()).or_default();
+        sums.iter_mut()
+            .zip(times)
+            .for_each(|(sum, time)| *sum += time);
+        Ok(())
+    }
+
+    fn print(self, baseline: &str) {
+        let mut rows = Vec::from_iter(self.0);
+        rows.sort_by(|(_, a), (_, b)| b[1].total_cmp(&a[1]));
+        let total = std::array::from_fn(|column| rows.iter().map(|(_, row)| row[column]).sum());
+        println!(
+            "{:20} {baseline:>9} {:>9} {:>9} {:>7}",
+            "CPU seconds", "this", "floor", "ratio"
+        );
+        for (family, [old, new, floor]) in rows.into_iter().chain([("all".into(), total)]) {
+            println!(
+                "{family:20} {old:9.1} {new:9.1} {floor:9.1} {:7.2}",
+                old / new
+            );
+        }
+    }
+}
+
+fn against_released(tests: Tests) -> Outcome {
+    let (released, mut table, mut position) = (build_released()?, Table::default(), WARM_UP);
+    for test in tests {
+        let old = Run::new(&released, "test", GENERATOR, test, position)?;
+        let new = Run::of_this_build(GENERATOR, test, position)?;
+        if old.results() != new.results() {
+            return Err(format!("test {test}: the results differ").into());
+        }
+        table.add(&new, old.seconds)?;
+        position += new.values_drawn()?;
+    }
+    table.print(RELEASED);
+    Ok(())
+}
+
+/// The ratio on a family's first test stands for all its tests.
+fn against_stock(tests: Tests) -> Outcome {
+    let (mut table, mut ratios, mut position) = (Table::default(), BTreeMap::new(), WARM_UP);
+    for test in tests {
+        let fast = Run::of_this_build(GENERATOR, test, position)?;
+        if !ratios.contains_key(&fast.family()) {
+            let both = Run::new(THIS_BUILD.as_ref(), "verify", GENERATOR, test, position)?;
+            let seconds = |engine: &str| both.statistics[0][engine].parse::<f64>();
+            ratios.insert(
+                fast.family(),
+                seconds("stock_seconds")? / seconds("fast_seconds")?,
+            );
+        }
+        table.add(&fast, fast.seconds * ratios[&fast.family()])?;
+        position += fast.values_drawn()?;
+    }
+    table.print("stock");
+    Ok(())
+}
+
+fn on_bad_generators(tests: Tests) -> Outcome {
+    let names = String::from_iter(BAD.map(|(name, _)| format!("{name:>12}")));
+    println!("{:24} {:>8}{names}", "times as long", "usual, s");
+    for test in tests {
+        let usual = Run::of_this_build(GENERATOR, test, WARM_UP)?;
+        print!("{test:3} {:20} {:8.2}", usual.family(), usual.seconds);
+        for (_, generator) in BAD {
+            match Run::of_this_build(generator, test, WARM_UP) {
+                Ok(run) => print!("{:12.1}", run.seconds / usual.seconds),
+                Err(_) => print!("{:>12}", "no result"),
+            }
+        }
+        println!();
+    }
+    Ok(())
+}
+
+fn main() -> Outcome {
+    let (mut benchmark, mut tests): (fn(Tests) -> Outcome, _) = (against_released, 1..=106);
+    for argument in std::env::args().skip(1) {
+        match (argument.as_str(), argument.split_once('-')) {
+            ("--bench", _) => {}
+            ("stock", _) => benchmark = against_stock,
+            ("bad", _) => benchmark = on_bad_generators,
+            (_, Some((first, last))) => tests = first.parse()?..=last.parse()?,
+            (other, None) => return Err(format!("unknown argument `{other}`").into()),
+        }
+    }
+    println!("back end: {}", Backend::from_env()?);
+    benchmark(tests)
+}
