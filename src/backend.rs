@@ -140,7 +140,7 @@ pub(crate) fn with_avx2<R>(body: impl FnOnce() -> R) -> R {
 #[target_feature(enable = "avx2,bmi1,bmi2,fma,lzcnt,popcnt,pclmulqdq,gfni,vpclmulqdq")]
 #[target_feature(enable = "avx512f,avx512bw,avx512cd,avx512dq,avx512vl,avx512ifma")]
 #[target_feature(enable = "avx512vbmi,avx512vbmi2,avx512bitalg,avx512vpopcntdq")]
-fn with_avx512<R>(body: impl FnOnce() -> R) -> R {
+pub(crate) fn with_avx512<R>(body: impl FnOnce() -> R) -> R {
     body()
 }
 

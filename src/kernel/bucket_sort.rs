@@ -4,12 +4,10 @@
 
 use std::ops::Range;
 
+use super::buckets::Buckets;
 use super::cell_sort::CellSort;
 use super::float::{confine, nearest};
 use crate::simd::Simd;
-
-/// The mean size of a bucket.
-const BUCKET: usize = 16_384;
 
 /// Equal parts of a range. Numbers outside it belong to the first or the last.
 #[derive(Clone, Copy)]
@@ -29,9 +27,11 @@ impl Partition {
     }
 
     #[inline(always)]
-    fn locate(self, number: f64) -> u32 {
-        let place = (number - self.start) * self.parts_per_unit;
-        nearest(confine(place - 0.5, 0.0, self.last))
+    fn locate(self, numbers: &[f64], parts: &mut [u32]) {
+        for (part, number) in parts.iter_mut().zip(numbers) {
+            let place = (number - self.start) * self.parts_per_unit;
+            *part = nearest(confine(place - 0.5, 0.0, self.last));
+        }
     }
 
     fn part(self, index: usize) -> Range<f64> {
@@ -40,68 +40,64 @@ impl Partition {
     }
 }
 
+/// The mean size of a bucket. It sets where stretches end, and so the rounding of sums over them.
+const BUCKET: usize = 16_384;
+const MOST_BUCKETS: usize = 2048;
+const PIECE: usize = Buckets::<f64>::PIECE;
+
 pub(crate) struct BucketSort {
     partition: Partition,
-    buckets: Vec<Vec<f64>>,
-    /// The bucket of each number in hand.
-    places: Vec<u32>,
+    buckets: Buckets<f64, MOST_BUCKETS>,
     cells: CellSort,
 }
 
 impl BucketSort {
-    /// For about `count` numbers, nearly all of them in `range`.
+    /// For up to `count` finite numbers, nearly all of them in `range`.
     pub(crate) fn new(count: u64, range: Range<f64>) -> Self {
         let buckets = (count as usize).div_ceil(BUCKET);
+        assert!(buckets <= MOST_BUCKETS);
         Self {
             partition: Partition::new(range, buckets),
-            buckets: (0..buckets)
-                .map(|_| Vec::with_capacity(BUCKET + BUCKET / 17))
-                .collect(),
-            places: Vec::new(),
+            buckets: Buckets::new(count as usize),
             cells: CellSort::default(),
         }
     }
 
     #[inline(always)]
     pub(crate) fn extend(&mut self, numbers: &[f64]) {
-        self.places.resize(numbers.len(), 0);
-        for (place, &number) in self.places.iter_mut().zip(numbers) {
-            *place = self.partition.locate(number);
-        }
-        let buckets = &mut self.buckets[..];
-        for (&number, &place) in numbers.iter().zip(&self.places) {
-            let bucket = &mut buckets[place as usize];
-            prefetch_to_level_2(bucket.as_ptr().wrapping_add(bucket.len() + 8));
-            bucket.push(number);
+        let mut parts = [0; PIECE];
+        for numbers in numbers.chunks(PIECE) {
+            self.partition.locate(numbers, &mut parts);
+            let items = parts.iter().zip(numbers);
+            self.buckets
+                .deal(items.map(|(&part, &number)| (part as usize, number)));
         }
     }
 
     /// Shows all the numbers to `visit`, in rising order and in stretches, and forgets them.
     #[inline(always)]
     pub(crate) fn drain(&mut self, simd: impl Simd, mut visit: impl FnMut(&mut [f64])) {
-        for (index, bucket) in self.buckets.iter_mut().enumerate() {
-            let range = self.partition.part(index);
-            self.cells.sort(
-                simd,
+        let (mut cells, mut sorted) = ([0; PIECE], Vec::new());
+        for bucket in 0..=self.partition.last as usize {
+            let width = self.cells.start(self.buckets.len(bucket));
+            let partition = Partition::new(self.partition.part(bucket), width as usize);
+            self.buckets.for_each_piece(
                 bucket,
                 #[inline(always)]
-                |number, bits| Partition::new(range.clone(), 1 << bits).locate(number),
+                |piece| {
+                    partition.locate(piece, &mut cells);
+                    self.cells.add(piece, &cells);
+                },
             );
-            visit(bucket);
-            bucket.clear();
-            // A bad generator may fill another bucket in each replication.
-            bucket.shrink_to(2 * BUCKET);
+            self.cells.finish(
+                simd,
+                #[inline(always)]
+                |stretch| sorted.extend_from_slice(stretch),
+            );
+            visit(&mut sorted);
+            sorted.clear();
         }
-    }
-}
-
-#[inline(always)]
-fn prefetch_to_level_2(_address: *const f64) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: every x86-64 processor has SSE, and a prefetch of any address is harmless.
-    unsafe {
-        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T1>(_address.cast());
+        self.buckets.clear();
     }
 }
 

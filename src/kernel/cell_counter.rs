@@ -54,20 +54,24 @@ impl CellCounter {
                 }
                 rest.iter().for_each(|&cell| counts[cell as usize] += 1);
             }
-            Pending::None => cells.iter().for_each(|&cell| counts[cell as usize] += 1),
-            Pending::Buckets(buckets, held) => {
-                if *held + cells.len() > BATCH {
-                    empty_into(counts, buckets);
-                    *held = 0;
-                }
-                *held += cells.len();
-                buckets.deal(
-                    cells
-                        .iter()
-                        .map(|&cell| (cell as usize / SPAN, cell as u16)),
-                );
-            }
+            _ => self.deal(cells.iter().copied()),
         }
+    }
+
+    /// As [`add`](Self::add), for cells that are made on the way, and whose number is known.
+    #[inline(always)]
+    pub(crate) fn deal(&mut self, cells: impl Iterator<Item = u64>) {
+        let counts = &mut *self.counts;
+        let Pending::Buckets(buckets, held) = &mut self.pending else {
+            return cells.for_each(|cell| counts[cell as usize] += 1);
+        };
+        let count = cells.size_hint().1.expect("their number is known");
+        if *held + count > BATCH {
+            empty_into(counts, buckets);
+            *held = 0;
+        }
+        *held += count;
+        buckets.deal(cells.map(|cell| (cell as usize / SPAN, cell as u16)));
     }
 
     /// The counts, by cell.
@@ -89,9 +93,15 @@ fn empty_into(counts: &mut [u32], buckets: &mut Buckets<u16>) {
     // Counting apart leaves the main table to be read in order.
     let mut fresh = vec![0; SPAN];
     for (bucket, counts) in counts.chunks_mut(SPAN).enumerate() {
-        for &cell in &*buckets.gather(bucket) {
-            fresh[usize::from(cell) % SPAN] += 1;
-        }
+        buckets.for_each_piece(
+            bucket,
+            #[inline(always)]
+            |piece| {
+                for &cell in piece {
+                    fresh[usize::from(cell) % SPAN] += 1;
+                }
+            },
+        );
         for (count, fresh) in counts.iter_mut().zip(&mut fresh) {
             *count += std::mem::take(fresh);
         }

@@ -1,126 +1,136 @@
 //! Sorts the numbers of one bucket, inside the cache.
 //!
-//! A counting sort puts them into about as many cells as there are numbers, which leaves each a few
-//! places from its own. The bucket is cut into quarters that lie side by side, one to a vector lane.
-//! They then pass together through a short chain of minima and maxima, with no branch.
+//! Each number goes to a cell by its value, and a cell has room for twice its share. The cells lie
+//! side by side, one to a vector lane, and pass together through a sorting network with no branch.
+//! The numbers of the few cells that overflow are sorted apart.
 
-use super::memory::{prefetch, room};
-use crate::simd::{FLOAT_LANES as LANES, Simd};
+use crate::simd::{MOST_LANES, Simd};
 
-type Row = [f64; LANES];
-
-/// The most numbers in a cell. It takes a bad generator to give more.
-const CROWD: u32 = 16;
-/// How many numbers ahead of their stores the loads of their lines start.
-const LOOKAHEAD: usize = 16;
-/// Fewer numbers do not repay the cells, and more do not fit the cache.
-const SIZES: std::ops::RangeInclusive<usize> = 32..=1 << 18;
+/// The room in a cell.
+const ROWS: usize = 16;
+const MEAN: usize = ROWS / 2;
+/// More would not fit the cache.
+const MOST_CELLS: usize = 1 << 15;
+/// About so many sorted numbers are handed over at a time.
+const STRETCH: usize = 1024;
 
 #[derive(Default)]
 pub(super) struct CellSort {
-    /// Where each number's cell is in `cursors`, and then its own place in `rows`.
-    places: Vec<u32>,
-    cursors: Vec<[u32; LANES]>,
-    rows: Vec<Row>,
+    counts: Vec<u32>,
+    /// The first number of each cell, then the second of each, and so on. Empty places are infinite.
+    rows: Vec<[f64; MOST_LANES / 2]>,
+    /// The numbers of the cells that have overflowed.
+    crowds: Vec<f64>,
 }
 
 impl CellSort {
-    /// Sorts `numbers`, which are finite. `cell(x, bits)` must be under 2^bits, and must not fall as
-    /// x rises.
+    /// Prepares for `count` numbers, and says how many cells they have: fewer than 2^16.
+    pub(super) fn start(&mut self, count: usize) -> u32 {
+        // A row is an odd number of cache lines, so that the rows do not evict each other.
+        let lines = (count / MEAN).min(MOST_CELLS) / (MOST_LANES / 2) | 1;
+        self.counts.clear();
+        self.counts.resize(lines * MOST_LANES / 2, 0);
+        if self.rows.len() < ROWS * lines {
+            self.rows.resize(ROWS * lines, [f64::INFINITY; _]);
+        }
+        self.counts.len() as u32
+    }
+
+    /// Adds finite `numbers` to their `cells`, which must not fall as the numbers rise.
     #[inline(always)]
-    pub(super) fn sort(
-        &mut self,
-        simd: impl Simd,
-        numbers: &mut [f64],
-        cell: impl Fn(f64, u32) -> u32,
-    ) {
-        if !SIZES.contains(&numbers.len()) || !self.sort_by_cells(simd, numbers, cell) {
-            numbers.sort_unstable_by(f64::total_cmp);
+    pub(super) fn add(&mut self, numbers: &[f64], cells: &[u32]) {
+        let counts = &mut self.counts[..];
+        let width = counts.len();
+        let places = &mut self.rows.as_flattened_mut()[..ROWS * width];
+        for (&number, &cell) in numbers.iter().zip(cells) {
+            let cell = cell as usize;
+            let row = counts[cell] as usize;
+            counts[cell] += 1;
+            match places.get_mut(row * width + cell) {
+                Some(place) => *place = number,
+                None => {
+                    std::hint::cold_path();
+                    if row == ROWS {
+                        self.crowds.extend(places[cell..].iter().step_by(width));
+                    }
+                    self.crowds.push(number);
+                }
+            }
         }
     }
 
-    /// Returns false, with nothing moved, if a cell is crowded.
+    /// Shows `visit` the numbers in rising order, in stretches that are not empty.
     #[inline(always)]
-    fn sort_by_cells(
-        &mut self,
-        simd: impl Simd,
-        numbers: &mut [f64],
-        cell: impl Fn(f64, u32) -> u32,
-    ) -> bool {
-        let bits = (numbers.len() + numbers.len() / 2).ilog2();
-        let (lane_shift, last) = (bits - LANES.ilog2(), (1 << bits) - 1);
-        let places = room(&mut self.places, numbers.len());
-        for (place, &number) in places.iter_mut().zip(&*numbers) {
-            let cell = cell(number, bits);
-            *place = (cell * LANES as u32 | cell >> lane_shift) & last;
-        }
-        let cursors = room(&mut self.cursors, 1 << lane_shift);
-        cursors.fill([0; LANES]);
-        let counts = cursors.as_flattened_mut();
-        for &place in &*places {
-            counts[place as usize] += 1;
-        }
-        let crowd = counts.iter().fold(0, |most, &count| most.max(count));
-        if crowd > CROWD {
-            return false;
-        }
-        let mut ends: [u32; LANES] = std::array::from_fn(|lane| lane as u32);
-        for cursors in &mut *cursors {
-            let counts = std::mem::replace(cursors, ends);
-            ends = std::array::from_fn(|lane| ends[lane] + counts[lane] * LANES as u32);
-        }
-
-        let lengths = ends.map(|end| end as usize / LANES);
-        let shortest = lengths.into_iter().fold(usize::MAX, usize::min);
-        let rows = room(
-            &mut self.rows,
-            lengths.into_iter().fold(0, usize::max) + CROWD as usize,
-        );
-        rows[shortest..].fill([f64::INFINITY; LANES]);
-        let (slots, cursors) = (rows.as_flattened_mut(), cursors.as_flattened_mut());
-        for place in &mut *places {
-            let cursor = &mut cursors[*place as usize];
-            *place = *cursor;
-            *cursor += LANES as u32;
-        }
-        for (index, (&number, &place)) in numbers.iter().zip(&*places).enumerate() {
-            if let Some(&ahead) = places.get(index + LOOKAHEAD) {
-                prefetch(&slots[ahead as usize]);
+    pub(super) fn finish<S: Simd>(&mut self, simd: S, mut visit: impl FnMut(&mut [f64])) {
+        self.crowds.sort_unstable_by(f64::total_cmp);
+        let (lanes, width) = (S::LANES / 2, self.counts.len());
+        let (places, mut crowds) = (self.rows.as_flattened_mut(), &mut self.crowds[..]);
+        let (mut sorted, mut len) = ([0.0; STRETCH + MOST_LANES * ROWS], 0);
+        let infinite = simd.load_floats(&[f64::INFINITY; MOST_LANES / 2]);
+        for (first, counts) in (0..).step_by(lanes).zip(self.counts.chunks_exact(lanes)) {
+            let mut rows = [infinite; ROWS];
+            for (index, row) in rows.iter_mut().enumerate() {
+                let places = &mut places[index * width + first..][..lanes];
+                *row = simd.load_floats(places);
+                simd.store_floats(infinite, places);
             }
-            slots[place as usize] = number;
+            sort_lanes(simd, &mut rows);
+            for square in rows.chunks_exact_mut(lanes) {
+                simd.transpose_floats(square);
+            }
+            let mut cells = [[0.0; ROWS]; MOST_LANES / 2];
+            for (index, &row) in rows.iter().enumerate() {
+                simd.store_floats(row, &mut cells[index % lanes][index / lanes * lanes..]);
+            }
+            for (cell, &count) in cells.iter().zip(counts) {
+                let count = count as usize;
+                if count <= ROWS {
+                    sorted[len..][..ROWS].copy_from_slice(cell);
+                    len += count;
+                    continue;
+                }
+                let crowd = crowds.split_off_mut(..count).expect("it was counted");
+                if count <= 2 * ROWS {
+                    sorted[len..][..count].copy_from_slice(crowd);
+                    len += count;
+                    continue;
+                }
+                for stretch in [&mut sorted[..std::mem::take(&mut len)], crowd] {
+                    if !stretch.is_empty() {
+                        visit(stretch);
+                    }
+                }
+            }
+            if len >= STRETCH || len > 0 && first + lanes == width {
+                visit(&mut sorted[..std::mem::take(&mut len)]);
+            }
         }
-        match crowd {
-            ..=7 => settle::<6>(simd, rows, lengths, numbers),
-            8..=9 => settle::<8>(simd, rows, lengths, numbers),
-            _ => settle::<{ CROWD as usize - 1 }>(simd, rows, lengths, numbers),
-        }
-        true
+        self.crowds.clear();
     }
 }
 
-/// Sorts the lanes, in which no number is over `DEPTH` rows too late, and lays them end to end.
+/// Batcher's odd-even merge sort.
 #[inline(always)]
-fn settle<const DEPTH: usize>(
-    simd: impl Simd,
-    rows: &[Row],
-    lengths: [usize; LANES],
-    out: &mut [f64],
-) {
-    // The greatest numbers so far, in falling order. Each new one pushes out the least.
-    let mut held = [simd.floats([f64::NEG_INFINITY; LANES]); DEPTH];
-    let (a, rest) = out.split_at_mut(lengths[0]);
-    let (b, rest) = rest.split_at_mut(lengths[1]);
-    let (c, d) = rest.split_at_mut(lengths[2]);
-    let mut lanes = [a, b, c, d];
-    for (index, &row) in rows.iter().enumerate() {
-        let mut row = simd.floats(row);
-        for held in &mut held {
-            [row, *held] = simd.order(row, *held);
-        }
-        for (lane, number) in lanes.iter_mut().zip(simd.float_lanes(row)) {
-            if let Some(slot) = lane.get_mut(index.wrapping_sub(DEPTH)) {
-                *slot = number;
-            }
+fn sort_lanes<S: Simd>(simd: S, rows: &mut [S::Floats; ROWS]) {
+    merge_step::<S, 1, 1>(simd, rows);
+    merge_step::<S, 2, 2>(simd, rows);
+    merge_step::<S, 2, 1>(simd, rows);
+    merge_step::<S, 4, 4>(simd, rows);
+    merge_step::<S, 4, 2>(simd, rows);
+    merge_step::<S, 4, 1>(simd, rows);
+    merge_step::<S, 8, 8>(simd, rows);
+    merge_step::<S, 8, 4>(simd, rows);
+    merge_step::<S, 8, 2>(simd, rows);
+    merge_step::<S, 8, 1>(simd, rows);
+}
+
+/// In the merging of runs of `RUN` rows, the step that orders rows `GAP` apart.
+#[inline(always)]
+fn merge_step<S: Simd, const RUN: usize, const GAP: usize>(simd: S, rows: &mut [S::Floats; ROWS]) {
+    for low in 0..ROWS - GAP {
+        let high = low + GAP;
+        if low / (2 * RUN) == high / (2 * RUN) && low / GAP % 2 == usize::from(GAP < RUN) {
+            [rows[low], rows[high]] = simd.order(rows[low], rows[high]);
         }
     }
 }

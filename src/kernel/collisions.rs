@@ -1,13 +1,17 @@
 //! The number of keys that repeat an earlier one.
 
+use std::ops::Range;
+
 use super::GOLDEN;
 use super::buckets::{BUCKET_BITS, BUCKETS, Buckets};
 use super::memory::room;
 use crate::backend::Backend;
 
-/// The bits of a sieve. It fills a first-level cache.
-const SIEVE_BITS: u32 = 18;
-type Sieve = [u64; 1 << SIEVE_BITS >> 6];
+/// The words of a sieve. It fills a first-level cache.
+const SIEVE_BITS: u32 = 13;
+type Sieve = [u32; 1 << SIEVE_BITS];
+/// Fewer items do not repay the clearing of the sieve, and more fill it.
+const SIFTED: Range<usize> = 1 << 10..1 << 17;
 
 pub(crate) struct Collisions {
     buckets: Buckets<u32>,
@@ -31,33 +35,29 @@ impl Collisions {
         self.deal(keys.iter().copied());
     }
 
-    /// Gives to `too_large` each key that is not under [`KEYS`](Self::KEYS).
-    pub(super) fn add_or(&mut self, keys: &[u64], mut too_large: impl FnMut(u64)) {
-        self.deal(keys.iter().copied().filter(|&key| {
-            key < Self::KEYS || {
-                too_large(key);
-                false
-            }
-        }));
-    }
-
+    /// As [`add`](Self::add), for keys that are made on the way.
     #[inline(always)]
-    fn deal(&mut self, keys: impl Iterator<Item = u64>) {
+    pub(crate) fn deal(&mut self, keys: impl Iterator<Item = u64>) {
         // A permutation of the keys keeps their collisions, and evens out the buckets.
         let permuted = keys.map(|key| key.wrapping_mul(GOLDEN));
-        (self.buckets).deal(permuted.map(|key| ((key >> 32) as usize % BUCKETS, key as u32)));
+        (self.buckets).deal(permuted.map(|key| ((key >> 32) as usize, key as u32)));
     }
 
     /// The collisions among the keys added since the last count.
     pub(crate) fn count(&mut self) -> u64 {
-        let (mut table, mut losers) = (Vec::new(), Vec::new());
+        let (mut items, mut table, mut losers) = (Vec::new(), Vec::new(), Vec::new());
         let mut sieve = Box::new([0; _]);
         let mut count = 0;
         self.backend.vectorize(
             #[inline(always)]
             || {
                 for bucket in 0..BUCKETS {
-                    let items = sift(self.buckets.gather(bucket), &mut sieve, &mut losers);
+                    let items = if SIFTED.contains(&self.buckets.len(bucket)) {
+                        self.sift(bucket, &mut sieve, &mut items)
+                    } else {
+                        self.buckets.gather(bucket, &mut items);
+                        &mut items
+                    };
                     count += repeats(items, &mut table, &mut losers);
                 }
             },
@@ -65,39 +65,52 @@ impl Collisions {
         self.buckets.clear();
         count
     }
-}
 
-/// Drops most of the `items` that have no equal.
-///
-/// An item is a suspect if an earlier one has its top bits. Those are kept that share a hash with a
-/// suspect.
-#[inline(always)]
-fn sift<'a>(items: &'a mut [u32], sieve: &mut Sieve, suspects: &mut Vec<u32>) -> &'a mut [u32] {
-    // Few items do not repay the clearing, and many fill the sieve.
-    if !(1 << 11..1 << 17).contains(&items.len()) {
-        return items;
+    /// The items of `bucket`, less most of those that have no equal.
+    ///
+    /// An item is a suspect if a Bloom filter of the earlier ones has it. Those are kept that share
+    /// their top bits with a suspect.
+    #[inline(always)]
+    fn sift<'a>(&self, bucket: usize, sieve: &mut Sieve, kept: &'a mut Vec<u32>) -> &'a mut [u32] {
+        let (mut masks, mut count) = ([0; Buckets::<u32>::PIECE], 0);
+        let kept = room(kept, self.buckets.len(bucket));
+        sieve.fill(0);
+        self.buckets.for_each_piece(
+            bucket,
+            #[inline(always)]
+            |piece| {
+                for (mask, item) in masks.iter_mut().zip(piece) {
+                    *mask = 1 << (item >> 4 & 31) | 1 << (item >> 9 & 31) | 1 << (item >> 14 & 31);
+                }
+                for (&item, &mask) in piece.iter().zip(&masks) {
+                    let word = &mut sieve[item as usize >> (32 - SIEVE_BITS)];
+                    if mask & !*word == 0 {
+                        kept[count] = item;
+                        count += 1;
+                    }
+                    *word |= mask;
+                }
+            },
+        );
+        sieve.fill(0);
+        let flags: &mut [u8] = bytemuck::cast_slice_mut(sieve);
+        let flag_of = |item: u32| item as usize >> (30 - SIEVE_BITS);
+        for &suspect in &kept[..count] {
+            flags[flag_of(suspect)] = 1;
+        }
+        count = 0;
+        self.buckets.for_each_piece(
+            bucket,
+            #[inline(always)]
+            |piece| {
+                for &item in piece {
+                    kept[count] = item;
+                    count += usize::from(flags[flag_of(item)]);
+                }
+            },
+        );
+        &mut kept[..count]
     }
-    let top = |item: u32| item as usize >> (32 - SIEVE_BITS);
-    let hash = |item: u32| top(item.wrapping_mul((GOLDEN >> 32) as u32));
-    let (suspects, mut count) = (room(suspects, items.len()), 0);
-    sieve.fill(0);
-    for &item in &*items {
-        let (word, bit) = (&mut sieve[top(item) / 64], top(item) % 64);
-        suspects[count] = item;
-        count += (*word >> bit & 1) as usize;
-        *word |= 1 << bit;
-    }
-    sieve.fill(0);
-    for &item in &suspects[..count] {
-        sieve[hash(item) / 64] |= 1 << (hash(item) % 64);
-    }
-    let mut kept = 0;
-    for index in 0..items.len() {
-        let item = items[index];
-        items[kept] = item;
-        kept += (sieve[hash(item) / 64] >> (hash(item) % 64) & 1) as usize;
-    }
-    &mut items[..kept]
 }
 
 /// The number of `items` less the number of distinct ones.

@@ -67,14 +67,14 @@ pub(super) fn room<T: Default + Clone>(scratch: &mut Vec<T>, len: usize) -> &mut
     &mut scratch[..len]
 }
 
-/// Starts to load the cache line of `item`.
+/// Starts to load the cache line at `item`, which may be any address.
 #[inline(always)]
-pub(super) fn prefetch<T>(item: &T) {
+pub(super) fn prefetch<T>(item: *const T) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 processor has SSE, and a prefetch changes nothing.
     unsafe {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(item).cast());
+        _mm_prefetch::<_MM_HINT_T0>(item.cast());
     }
     #[cfg(not(target_arch = "x86_64"))]
     let _ = item;

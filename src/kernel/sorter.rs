@@ -42,25 +42,33 @@ impl Sorter {
     pub(crate) fn drain(&mut self, visit: &mut dyn FnMut(&mut [u64])) {
         let shift = self.key_bits - BUCKET_BITS;
         let low_bits = (1 << shift) - 1;
-        let mut sort = CellSort::default();
+        const PIECE: usize = Buckets::<u64>::PIECE;
+        let (mut sort, mut numbers, mut cells) = (CellSort::default(), [0.0; PIECE], [0; PIECE]);
         with_simd!(self.backend, |simd| {
             for bucket in 0..BUCKETS {
-                let keys = self.buckets.gather(bucket);
-                if keys.is_empty() {
-                    continue;
-                }
-                keys.iter_mut()
-                    .for_each(|key| *key = *key & low_bits | EXPONENT);
-                sort.sort(
-                    simd,
-                    bytemuck::cast_slice_mut(keys),
+                let width = sort.start(self.buckets.len(bucket));
+                self.buckets.for_each_piece(
+                    bucket,
                     #[inline(always)]
-                    |number, bits| ((number.to_bits() & low_bits) >> (shift - bits)) as u32,
+                    |piece| {
+                        for ((number, cell), key) in numbers.iter_mut().zip(&mut cells).zip(piece) {
+                            *number = f64::from_bits(key & low_bits | EXPONENT);
+                            *cell = (u32::from((key >> (shift - 16)) as u16) * width) >> 16;
+                        }
+                        sort.add(&numbers[..piece.len()], &cells);
+                    },
                 );
                 let high_bits = (bucket as u64) << shift;
-                keys.iter_mut()
-                    .for_each(|key| *key = *key & low_bits | high_bits);
-                visit(keys);
+                sort.finish(
+                    simd,
+                    #[inline(always)]
+                    |numbers| {
+                        let keys: &mut [u64] = bytemuck::cast_slice_mut(numbers);
+                        keys.iter_mut()
+                            .for_each(|key| *key = *key & low_bits | high_bits);
+                        visit(keys);
+                    },
+                );
             }
         });
         self.buckets.clear();

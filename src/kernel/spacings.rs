@@ -1,11 +1,10 @@
 //! Birthday spacings: how many of the gaps between sorted keys repeat another.
 
+use std::mem::replace;
+
 use super::collisions::Collisions;
 use super::sorter::Sorter;
 use crate::backend::Backend;
-
-/// Spacings that are found before they are dealt.
-const BATCH: usize = 512;
 
 /// What the first spacing is.
 #[derive(Clone, Copy)]
@@ -21,7 +20,6 @@ pub(crate) struct Spacings {
     key_bits: u32,
     /// Nearly all spacings are short enough to be held in 32 bits and the number of a bucket.
     short: Collisions,
-    backend: Backend,
 }
 
 impl Spacings {
@@ -31,7 +29,6 @@ impl Spacings {
             keys: Sorter::new(n, key_bits, backend),
             key_bits,
             short: Collisions::new(n, Collisions::KEYS.into(), backend),
-            backend,
         }
     }
 
@@ -44,35 +41,30 @@ impl Spacings {
     pub(crate) fn count_repeats(&mut self, year: Year) -> u64 {
         // They sum to under 2^64, so there are never more than 2^22 of them.
         let mut long = Vec::new();
-        let mut add = |spacings: &[u64]| self.short.add_or(spacings, |other| long.push(other));
-        let (mut ends, mut spacings) = (None, [0; BATCH]);
-        self.keys.drain(&mut |keys| {
-            let (first, last) = (keys[0], keys[keys.len() - 1]);
-            let (_, latest) = ends.get_or_insert((first, None));
-            if let Some(before) = latest.replace(last) {
-                add(&[first - before]);
+        let mut is_short = |&spacing: &u64| {
+            spacing < Collisions::KEYS || {
+                std::hint::cold_path();
+                long.push(spacing);
+                false
             }
-            for (earlier, later) in keys.chunks(BATCH).zip(keys[1..].chunks(BATCH)) {
-                self.backend.vectorize(
-                    #[inline(always)]
-                    || {
-                        for ((spacing, earlier), later) in
-                            spacings.iter_mut().zip(earlier).zip(later)
-                        {
-                            *spacing = later - earlier;
-                        }
-                    },
-                );
-                add(&spacings[..later.len()]);
-            }
-        });
-        let Some((first, Some(last))) = ends else {
-            panic!("no keys")
         };
-        add(&[match year {
+        let (mut first, mut last) = (None, 0);
+        self.keys.drain(&mut |mut keys| {
+            if first.is_none() {
+                last = *keys.split_off_first_mut().expect("no stretch is empty");
+                first = Some(last);
+            }
+            let mut before = last;
+            let spacings = keys.iter().map(|&key| key - replace(&mut before, key));
+            self.short.deal(spacings.filter(&mut is_short));
+            last = before;
+        });
+        let first = first.expect("there is a key");
+        let opening = match year {
             Year::Line => first,
             Year::Circle => ((1_u128 << self.key_bits) - u128::from(last - first)) as u64,
-        }]);
+        };
+        self.short.deal([opening].into_iter().filter(is_short));
         long.sort_unstable();
         self.short.count() + long.windows(2).filter(|pair| pair[0] == pair[1]).count() as u64
     }

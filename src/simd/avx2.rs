@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::{FLOAT_LANES, LANES, Simd};
+use super::Simd;
 use crate::backend::{Backend, Level, with_avx2};
 
 #[derive(Clone, Copy)]
@@ -18,7 +18,7 @@ impl Avx2 {
         Self(())
     }
 
-    /// As [`Backend::vectorize`], but never with AVX-512.
+    /// Runs `body`, compiled for this instruction set.
     #[inline(always)]
     pub(crate) fn vectorize<R>(self, body: impl FnOnce() -> R) -> R {
         // SAFETY: `new` has checked the back end.
@@ -31,27 +31,14 @@ impl Avx2 {
     reason = "each needs AVX2 alone, which `new` has checked"
 )]
 impl Simd for Avx2 {
+    const LANES: usize = 8;
     type Words = __m256i;
+    type Mask = __m256i;
     type Floats = __m256d;
 
     #[inline(always)]
-    fn words(self, lanes: [u32; LANES]) -> __m256i {
-        cast(lanes)
-    }
-
-    #[inline(always)]
-    fn lanes(self, words: __m256i) -> [u32; LANES] {
-        cast(words)
-    }
-
-    #[inline(always)]
-    fn floats(self, lanes: [f64; FLOAT_LANES]) -> __m256d {
-        cast(lanes)
-    }
-
-    #[inline(always)]
-    fn float_lanes(self, floats: __m256d) -> [f64; FLOAT_LANES] {
-        cast(floats)
+    fn splat(self, word: u32) -> __m256i {
+        cast([word; 8])
     }
 
     #[inline(always)]
@@ -67,6 +54,27 @@ impl Simd for Avx2 {
     #[inline(always)]
     fn xor(self, a: __m256i, b: __m256i) -> __m256i {
         unsafe { _mm256_xor_si256(a, b) }
+    }
+
+    #[inline(always)]
+    fn and(self, a: __m256i, b: __m256i) -> __m256i {
+        unsafe { _mm256_and_si256(a, b) }
+    }
+
+    #[inline(always)]
+    fn add(self, a: __m256i, b: __m256i) -> __m256i {
+        unsafe { _mm256_add_epi32(a, b) }
+    }
+
+    #[inline(always)]
+    fn count_ones(self, words: __m256i) -> __m256i {
+        // The compiler looks up each half of a byte in a register.
+        cast(cast::<_, [u32; 8]>(words).map(u32::count_ones))
+    }
+
+    #[inline(always)]
+    fn is_zero(self, words: __m256i) -> bool {
+        unsafe { _mm256_testz_si256(words, words) == 1 }
     }
 
     #[inline(always)]
@@ -95,13 +103,12 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
-    fn transpose(self, rows: [&[u32; 4]; LANES]) -> [__m256i; 4] {
+    fn transpose(self, row: impl Fn(usize) -> [u32; 4]) -> [__m256i; 4] {
         unsafe {
-            let halves: [__m128i; LANES] = rows.map(|&row| cast(row));
-            let a = _mm256_set_m128i(halves[4], halves[0]);
-            let b = _mm256_set_m128i(halves[5], halves[1]);
-            let c = _mm256_set_m128i(halves[6], halves[2]);
-            let d = _mm256_set_m128i(halves[7], halves[3]);
+            let a = _mm256_set_m128i(cast(row(4)), cast(row(0)));
+            let b = _mm256_set_m128i(cast(row(5)), cast(row(1)));
+            let c = _mm256_set_m128i(cast(row(6)), cast(row(2)));
+            let d = _mm256_set_m128i(cast(row(7)), cast(row(3)));
             let (ab_low, cd_low) = (_mm256_unpacklo_epi32(a, b), _mm256_unpacklo_epi32(c, d));
             let (ab_high, cd_high) = (_mm256_unpackhi_epi32(a, b), _mm256_unpackhi_epi32(c, d));
             [
@@ -116,5 +123,23 @@ impl Simd for Avx2 {
     #[inline(always)]
     fn order(self, a: __m256d, b: __m256d) -> [__m256d; 2] {
         unsafe { [_mm256_min_pd(a, b), _mm256_max_pd(a, b)] }
+    }
+
+    #[inline(always)]
+    fn transpose_floats(self, rows: &mut [__m256d]) {
+        unsafe {
+            let low = [
+                _mm256_unpacklo_pd(rows[0], rows[1]),
+                _mm256_unpacklo_pd(rows[2], rows[3]),
+            ];
+            let high = [
+                _mm256_unpackhi_pd(rows[0], rows[1]),
+                _mm256_unpackhi_pd(rows[2], rows[3]),
+            ];
+            for (index, [a, b]) in [low, high].into_iter().enumerate() {
+                rows[index] = _mm256_permute2f128_pd::<0x20>(a, b);
+                rows[index + 2] = _mm256_permute2f128_pd::<0x31>(a, b);
+            }
+        }
     }
 }

@@ -1,97 +1,127 @@
 //! The vector operations that kernels are written over, where the compiler does not find them.
 //!
 //! A kernel is generic over [`Simd`] and marked `#[inline(always)]`, and [`with_simd`] runs it.
-//! The AVX-512 back end has all that AVX2 has, and runs the same code.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
 mod portable;
+
+use bytemuck::{Pod, bytes_of, cast_slice, cast_slice_mut, pod_read_unaligned};
 
 #[cfg(target_arch = "x86_64")]
 pub(crate) use avx2::Avx2;
+#[cfg(target_arch = "x86_64")]
+pub(crate) use avx512::Avx512;
 pub(crate) use portable::Portable;
 
-/// The lanes of a vector of 32-bit integers.
-pub(crate) const LANES: usize = 8;
-/// Those of a vector of floats.
-pub(crate) const FLOAT_LANES: usize = 4;
+/// The greatest [`Simd::LANES`], which the others divide.
+pub(crate) const MOST_LANES: usize = 16;
 
 /// An instruction set. Holding a value of it proves that the processor has it.
 pub(crate) trait Simd: Copy {
-    /// [`LANES`] integers of 32 bits. A mask has all or none of the bits of each.
-    type Words: Copy;
-    type Floats: Copy;
+    const LANES: usize;
+    /// `LANES` integers of 32 bits.
+    type Words: Pod;
+    /// A truth value for each of them.
+    type Mask: Copy;
+    /// Half as many numbers of 64 bits.
+    type Floats: Pod;
 
-    fn words(self, lanes: [u32; LANES]) -> Self::Words;
-    fn lanes(self, words: Self::Words) -> [u32; LANES];
+    fn splat(self, word: u32) -> Self::Words;
     fn shift_left(self, words: Self::Words, bits: u32) -> Self::Words;
     fn shift_right(self, words: Self::Words, bits: u32) -> Self::Words;
     fn xor(self, a: Self::Words, b: Self::Words) -> Self::Words;
+    fn and(self, a: Self::Words, b: Self::Words) -> Self::Words;
+    /// Modulo 2^32.
+    fn add(self, a: Self::Words, b: Self::Words) -> Self::Words;
+    fn count_ones(self, words: Self::Words) -> Self::Words;
+    fn is_zero(self, words: Self::Words) -> bool;
     /// a b + c, modulo 2^32.
     fn multiply_add(self, a: Self::Words, b: Self::Words, c: Self::Words) -> Self::Words;
     /// As signed numbers.
     fn max(self, a: Self::Words, b: Self::Words) -> Self::Words;
-    /// A mask, from signed numbers.
-    fn greater(self, a: Self::Words, b: Self::Words) -> Self::Words;
-    fn equal(self, a: Self::Words, b: Self::Words) -> Self::Words;
-    fn select(self, mask: Self::Words, then: Self::Words, otherwise: Self::Words) -> Self::Words;
-    /// Row `i` becomes lane `i` of four vectors.
-    fn transpose(self, rows: [&[u32; 4]; LANES]) -> [Self::Words; 4];
+    /// As signed numbers.
+    fn greater(self, a: Self::Words, b: Self::Words) -> Self::Mask;
+    fn equal(self, a: Self::Words, b: Self::Words) -> Self::Mask;
+    fn select(self, mask: Self::Mask, then: Self::Words, otherwise: Self::Words) -> Self::Words;
+    /// `row(i)` becomes lane `i` of four vectors.
+    fn transpose(self, row: impl Fn(usize) -> [u32; 4]) -> [Self::Words; 4];
 
-    fn floats(self, lanes: [f64; FLOAT_LANES]) -> Self::Floats;
-    fn float_lanes(self, floats: Self::Floats) -> [f64; FLOAT_LANES];
     /// The lesser and the greater in each lane, of numbers that are not NaN.
     fn order(self, a: Self::Floats, b: Self::Floats) -> [Self::Floats; 2];
+    /// `rows` has as many vectors as each has lanes.
+    fn transpose_floats(self, rows: &mut [Self::Floats]);
 
+    /// Reads from the start of `lanes`.
     #[inline(always)]
-    fn splat(self, word: u32) -> Self::Words {
-        self.words([word; LANES])
+    fn load(self, lanes: &[u32]) -> Self::Words {
+        pod_read_unaligned(cast_slice(&lanes[..Self::LANES]))
     }
 
-    /// Shows `visit` the groups of `size` values, [`LANES`] at a time, with the number of that batch.
-    /// Zeros fill up the last.
+    /// Writes to the start of `lanes`.
     #[inline(always)]
-    fn for_each_batch(self, values: &[u32], size: usize, mut visit: impl FnMut(usize, &[u32])) {
-        let mut last = Vec::new();
-        for (batch, mut groups) in values.chunks(LANES * size).enumerate() {
-            if groups.len() < LANES * size {
-                last.extend(groups);
-                last.resize(LANES * size, 0);
-                groups = &last;
+    fn store(self, words: Self::Words, lanes: &mut [u32]) {
+        cast_slice_mut(&mut lanes[..Self::LANES]).copy_from_slice(bytes_of(&words));
+    }
+
+    /// The lanes, and then zeros.
+    #[inline(always)]
+    fn lanes(self, words: Self::Words) -> [u32; MOST_LANES] {
+        let mut lanes = [0; _];
+        self.store(words, &mut lanes);
+        lanes
+    }
+
+    #[inline(always)]
+    fn load_floats(self, lanes: &[f64]) -> Self::Floats {
+        pod_read_unaligned(cast_slice(&lanes[..Self::LANES / 2]))
+    }
+
+    #[inline(always)]
+    fn store_floats(self, floats: Self::Floats, lanes: &mut [f64]) {
+        cast_slice_mut(&mut lanes[..Self::LANES / 2]).copy_from_slice(bytes_of(&floats));
+    }
+
+    /// Shows `visit` the groups of `size` values, `LANES` at a time, with the number of the first.
+    /// Zeros fill up the last batch.
+    #[inline(always)]
+    fn for_each_batch(self, values: &[u32], size: usize, mut visit: impl FnMut(usize, Batch<'_>)) {
+        // Four values are read from even the shortest group.
+        let needed = (Self::LANES - 1) * size + size.max(4);
+        let mut padded = Vec::new();
+        for batch in 0..(values.len() / size).div_ceil(Self::LANES) {
+            let first = batch * Self::LANES;
+            let mut values = &values[first * size..];
+            if values.len() < needed {
+                padded.clear();
+                padded.reserve(needed);
+                padded.extend(values);
+                padded.resize(needed, 0);
+                values = &padded;
             }
-            visit(batch, groups);
+            visit(first, Batch { values, size });
         }
     }
 
-    /// Sets [`LANES`] groups of `size` values side by side, and shows `visit` value `i` of each, in
-    /// the order of `i`.
+    /// Sets the groups of `batch` side by side, and shows `visit` value `i` of each, in the order
+    /// of `i`.
     #[inline(always)]
-    fn for_each_column(
-        self,
-        groups: &[u32],
-        size: usize,
-        mut visit: impl FnMut(usize, Self::Words),
-    ) {
-        assert!(size <= groups.len() / LANES);
-        if size < 4 {
-            for index in 0..size {
-                visit(
-                    index,
-                    self.words(std::array::from_fn(|lane| groups[lane * size + index])),
-                );
-            }
-            return;
-        }
-        for done in (0..size).step_by(4) {
+    fn for_each_column(self, batch: Batch<'_>, mut visit: impl FnMut(usize, Self::Words)) {
+        let Batch { values, size } = batch;
+        assert!((Self::LANES - 1) * size + size.max(4) <= values.len());
+        for quartet in 0..size.div_ceil(4) {
+            let done = 4 * quartet;
             // The last four may overlap those before.
-            let first = done.min(size - 4);
-            let mut rows = [&[0; 4]; LANES];
-            for (lane, row) in rows.iter_mut().enumerate() {
-                // SAFETY: the four values lie in their group, and the groups are there, as asserted.
-                *row = unsafe { &*groups.as_ptr().add(lane * size + first).cast() };
-            }
-            for (index, column) in (first..).zip(self.transpose(rows)) {
-                if index >= done {
+            let first = done.min(size.saturating_sub(4));
+            let columns = self.transpose(
+                #[inline(always)]
+                // SAFETY: the lane is under `LANES`, so the four values are there, as asserted.
+                |lane| unsafe { *values.as_ptr().add(lane * size + first).cast() },
+            );
+            for (index, column) in (first..).zip(columns) {
+                if (done..size).contains(&index) {
                     visit(index, column);
                 }
             }
@@ -99,12 +129,28 @@ pub(crate) trait Simd: Copy {
     }
 }
 
+/// A group of successive values for each lane.
+#[derive(Clone, Copy)]
+pub(crate) struct Batch<'a> {
+    values: &'a [u32],
+    size: usize,
+}
+
 /// Evaluates `body` with `simd` as the instruction set of `backend`, compiled for that set.
 macro_rules! with_simd {
-    ($backend:expr, |$simd:ident| $body:expr) => {
-        match $backend {
+    ($backend:expr, |$simd:ident| $body:expr) => {{
+        let backend = $backend;
+        match backend.level() {
             #[cfg(target_arch = "x86_64")]
-            backend if backend.level() >= $crate::backend::Level::Avx2 => {
+            $crate::backend::Level::Avx512 => {
+                let $simd = $crate::simd::Avx512::new(backend);
+                $simd.vectorize(
+                    #[inline(always)]
+                    || $body,
+                )
+            }
+            #[cfg(target_arch = "x86_64")]
+            $crate::backend::Level::Avx2 => {
                 let $simd = $crate::simd::Avx2::new(backend);
                 $simd.vectorize(
                     #[inline(always)]
@@ -116,7 +162,7 @@ macro_rules! with_simd {
                 $body
             }
         }
-    };
+    }};
 }
 pub(crate) use with_simd;
 
@@ -127,31 +173,31 @@ mod tests {
     use super::*;
     use crate::backend::Backend;
 
+    /// For each group: its values, and what each operation makes of the first and the last.
     #[inline(always)]
-    fn every_operation<S: Simd>(simd: S, values: &[u32], bits: u32) -> Vec<[u32; LANES]> {
-        let mut columns = Vec::new();
-        simd.for_each_column(values, values.len() / LANES, |_, column| {
-            columns.push(column)
+    fn every_operation<S: Simd>(simd: S, values: &[u32], size: usize, bits: u32) -> Vec<Vec<u32>> {
+        let mut groups = vec![Vec::new(); values.len() / size];
+        simd.for_each_batch(values, size, |first, batch| {
+            let mut columns = Vec::new();
+            simd.for_each_column(batch, |_, column| columns.push(column));
+            let (a, b) = (columns[0], columns[size - 1]);
+            let tops = [a, b].map(|words| simd.shift_right(words, 31));
+            columns.extend([
+                simd.shift_left(a, bits),
+                simd.shift_right(a, bits),
+                simd.multiply_add(a, b, simd.xor(a, b)),
+                simd.count_ones(simd.and(a, b)),
+                simd.add(a, b),
+                simd.max(a, b),
+                simd.select(simd.greater(a, b), a, simd.splat(bits)),
+                simd.select(simd.equal(tops[0], tops[1]), a, b),
+            ]);
+            for column in columns {
+                let lanes = simd.lanes(column).into_iter().take(S::LANES);
+                (groups[first..].iter_mut().zip(lanes)).for_each(|(group, lane)| group.push(lane));
+            }
         });
-        let (a, b) = (columns[0], columns[columns.len() - 1]);
-        let tops = [a, b].map(|words| simd.shift_right(words, 31));
-        columns.extend([
-            simd.shift_left(a, bits),
-            simd.shift_right(a, bits),
-            simd.multiply_add(a, b, simd.xor(a, b)),
-            simd.max(a, b),
-            simd.select(simd.greater(a, b), a, simd.equal(tops[0], tops[1])),
-        ]);
-        let floats =
-            |words| simd.floats(std::array::from_fn(|lane| simd.lanes(words)[lane].into()));
-        let ordered = simd
-            .order(floats(a), floats(b))
-            .map(|floats| simd.float_lanes(floats));
-        let mut results = Vec::from_iter(columns.into_iter().map(|words| simd.lanes(words)));
-        results.push(std::array::from_fn(|lane| {
-            ordered.as_flattened()[lane] as u32
-        }));
-        results
+        groups
     }
 
     proptest! {
@@ -159,16 +205,17 @@ mod tests {
 
         #[test]
         fn every_back_end_equals_plain_rust(
-            groups in prop::collection::vec(any::<[u32; LANES]>(), 1..20),
+            values in prop::collection::vec(any::<u32>(), 20..400),
+            size in 1..20_usize,
             bits in 0..32_u32,
         ) {
-            let values = groups.as_flattened();
-            let wanted = every_operation(Portable, values, bits);
-            for (index, &value) in values.iter().enumerate() {
-                prop_assert_eq!(wanted[index % groups.len()][index / groups.len()], value);
+            let wanted = every_operation(Portable, &values, size, bits);
+            for (group, results) in values.chunks_exact(size).zip(&wanted) {
+                prop_assert_eq!(group, &results[..size]);
             }
             for backend in Backend::under_test() {
-                prop_assert_eq!(&with_simd!(backend, |simd| every_operation(simd, values, bits)), &wanted);
+                let found = with_simd!(backend, |simd| every_operation(simd, &values, size, bits));
+                prop_assert_eq!(&found, &wanted);
             }
         }
     }

@@ -2,13 +2,13 @@
 
 use std::array::from_fn;
 
-use super::{FLOAT_LANES, LANES, Simd};
+use super::Simd;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Portable;
 
-type Words = [u32; LANES];
-type Floats = [f64; FLOAT_LANES];
+type Words = [u32; 4];
+type Floats = [f64; 2];
 
 #[inline(always)]
 fn mask(condition: bool) -> u32 {
@@ -16,17 +16,14 @@ fn mask(condition: bool) -> u32 {
 }
 
 impl Simd for Portable {
+    const LANES: usize = 4;
     type Words = Words;
+    type Mask = Words;
     type Floats = Floats;
 
     #[inline(always)]
-    fn words(self, lanes: Words) -> Words {
-        lanes
-    }
-
-    #[inline(always)]
-    fn lanes(self, words: Words) -> Words {
-        words
+    fn splat(self, word: u32) -> Words {
+        [word; _]
     }
 
     #[inline(always)]
@@ -42,6 +39,26 @@ impl Simd for Portable {
     #[inline(always)]
     fn xor(self, a: Words, b: Words) -> Words {
         from_fn(|i| a[i] ^ b[i])
+    }
+
+    #[inline(always)]
+    fn and(self, a: Words, b: Words) -> Words {
+        from_fn(|i| a[i] & b[i])
+    }
+
+    #[inline(always)]
+    fn add(self, a: Words, b: Words) -> Words {
+        from_fn(|i| a[i].wrapping_add(b[i]))
+    }
+
+    #[inline(always)]
+    fn count_ones(self, words: Words) -> Words {
+        words.map(u32::count_ones)
+    }
+
+    #[inline(always)]
+    fn is_zero(self, words: Words) -> bool {
+        words == [0; 4]
     }
 
     #[inline(always)]
@@ -70,22 +87,20 @@ impl Simd for Portable {
     }
 
     #[inline(always)]
-    fn transpose(self, rows: [&[u32; 4]; LANES]) -> [Words; 4] {
-        from_fn(|column| from_fn(|lane| rows[lane][column]))
-    }
-
-    #[inline(always)]
-    fn floats(self, lanes: Floats) -> Floats {
-        lanes
-    }
-
-    #[inline(always)]
-    fn float_lanes(self, floats: Floats) -> Floats {
-        floats
+    fn transpose(self, row: impl Fn(usize) -> [u32; 4]) -> [Words; 4] {
+        from_fn(|column| from_fn(|lane| row(lane)[column]))
     }
 
     #[inline(always)]
     fn order(self, a: Floats, b: Floats) -> [Floats; 2] {
-        [from_fn(|i| a[i].min(b[i])), from_fn(|i| a[i].max(b[i]))]
+        [
+            from_fn(|i| if a[i] < b[i] { a[i] } else { b[i] }),
+            from_fn(|i| if a[i] > b[i] { a[i] } else { b[i] }),
+        ]
+    }
+
+    #[inline(always)]
+    fn transpose_floats(self, rows: &mut [Floats]) {
+        (rows[0][1], rows[1][0]) = (rows[1][0], rows[0][1]);
     }
 }

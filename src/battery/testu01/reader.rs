@@ -98,13 +98,9 @@ impl<'a> Reader<'a> {
         size: usize,
         mut visit: impl FnMut(&[u32]),
     ) -> Result<(), Stop> {
-        // A multiple of 64 groups where they fit, so that only the last block has a ragged end.
+        // Whole vectors of groups where they fit, so that only the last block has a ragged end.
         let fitting = (BLOCK / size).max(1);
-        let per_block = if fitting >= 64 {
-            fitting & !63
-        } else {
-            fitting
-        } as u64;
+        let per_block = (fitting & !((1 << fitting.ilog2().min(6)) - 1)) as u64;
         let mut left = groups;
         while left > 0 {
             let now = left.min(per_block);

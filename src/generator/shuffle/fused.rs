@@ -113,25 +113,25 @@ impl FusedShuffle {
         });
     }
 
-    /// Gives values up to the end of the current block or of `out`, and says how many.
+    /// Gives some values of the current block, and says how many.
     fn fill_from_block(&mut self, out: &mut [u32]) -> usize {
         let block = &self.blocks[self.current];
         let rows = &self.tables[block.table].rows;
-        let count = (block.length - self.given).min(out.len());
-        let lead = (self.given.next_multiple_of(ROW) - self.given).min(count);
-        // The last row may run past the block, into values that the next block overwrites.
-        let whole_rows = (count - lead).div_ceil(ROW).min((out.len() - lead) / ROW);
-        let (out_rows, _) = out[lead..][..whole_rows * ROW].as_chunks_mut();
-        table::evaluate(
-            self.backend,
-            &rows[(self.given + lead) / ROW..],
-            &self.states,
-            self.components.len(),
-            out_rows,
-        );
-        for index in (0..lead).chain(lead + whole_rows * ROW..count) {
-            let place = self.given + index;
-            out[index] = rows[place / ROW].value(self.backend, place % ROW, &self.states);
+        let (rows, place) = (&rows[self.given / ROW..], self.given % ROW);
+        let evaluate = |out: &mut [[u32; ROW]]| {
+            table::evaluate(self.backend, rows, &self.states, self.components.len(), out);
+        };
+        let mut count = (block.length - self.given).min(out.len());
+        if place > 0 || out.len() < ROW {
+            let mut values = [[0; ROW]];
+            evaluate(&mut values);
+            count = count.min(ROW - place);
+            out[..count].copy_from_slice(&values[0][place..][..count]);
+        } else {
+            // The last row may run past the block, into values that the next block overwrites.
+            let whole_rows = count.div_ceil(ROW).min(out.len() / ROW);
+            evaluate(&mut out.as_chunks_mut().0[..whole_rows]);
+            count = count.min(whole_rows * ROW);
         }
         self.given += count;
         count

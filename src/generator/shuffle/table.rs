@@ -27,7 +27,6 @@ pub(super) struct Row {
 
 /// AVX-512 multiplies whole words, which lie as those of C do. The others multiply the low halves
 /// and the high halves apart.
-#[inline]
 fn half_of_a(backend: Backend, place: usize, half: usize) -> (usize, usize) {
     match backend.level() {
         Level::Avx512 => (place % 2, place / 2 * 2 + half),
@@ -46,12 +45,9 @@ impl Row {
     }
 
     #[inline]
-    pub(super) fn value(&self, backend: Backend, place: usize, states: &[u64; MAX_LETTERS]) -> u32 {
-        let [low, high] = [0, 1].map(|half| {
-            let (line, lane) = half_of_a(backend, place, half);
-            u64::from(self.a[line][lane])
-        });
-        let (a, c) = (high << 32 | low, self.c[place % 2][place / 2]);
+    fn value(&self, place: usize, states: &[u64; MAX_LETTERS]) -> u32 {
+        let a = u64::from(self.a[1][place]) << 32 | u64::from(self.a[0][place]);
+        let c = self.c[place % 2][place / 2];
         let state = states[self.letters[place] as usize % MAX_LETTERS];
         (Wrapping { a, c }.apply(state) >> 32) as u32
     }
@@ -78,7 +74,7 @@ pub(super) fn evaluate(
         _ => {
             for (values, row) in out.iter_mut().zip(rows) {
                 for (place, value) in values.iter_mut().enumerate() {
-                    *value = row.value(backend, place, states);
+                    *value = row.value(place, states);
                 }
             }
         }

@@ -1,10 +1,11 @@
 //! The shortest distances between points of a torus, in the maximum norm.
 //!
 //! Coordinates are 32-bit integers that wrap, so distances are exact. The search guesses a radius
-//! and finds every pair within it. It cuts the torus into slabs along one axis after another, and a
+//! and finds every pair within it. It drops the [`Loners`], and cuts the torus into slabs along one axis after another, and a
 //! point near the top of its slab also joins the next one as a guest, so that each close pair
 //! meets in one part. A part that is small enough goes to the [`Sieve`].
 
+mod loners;
 mod shortlist;
 mod sieve;
 
@@ -12,13 +13,14 @@ use super::GOLDEN;
 use super::buckets::{BUCKETS, Buckets};
 use super::memory::prefetch;
 use crate::backend::Backend;
+use loners::Loners;
 use shortlist::{EarlyEnd, Shortlist};
 use sieve::Sieve;
 
 /// The most points that are sieved while an axis is left to cut.
 const SMALL_PART: usize = if cfg!(test) { 1 << 10 } else { 1 << 13 };
 /// How many points ahead of their use their loads start.
-const LOOKAHEAD: usize = 24;
+const LOOKAHEAD: usize = 48;
 
 /// Which distances to find: those up to `radius`, but no fewer than the `fewest` shortest and no
 /// more than the `most` shortest.
@@ -57,12 +59,20 @@ impl Member {
     }
 }
 
+/// The parts of a cut, and the members of the one that is being searched.
+type Cut = (Buckets<u64>, Vec<u64>);
+
 /// The working memory for samples of one size.
 pub(crate) struct PairSearch {
-    /// All the points, as the first part.
-    everyone: Vec<u64>,
+    n: usize,
+    backend: Backend,
+    loners: Loners,
+    /// The other points, as the first part.
+    others: Vec<u64>,
+    /// How far the last sample had to be searched. A generator's lattice gives them all the same.
+    last_radius: u32,
     /// The parts of the latest cut along each axis.
-    cuts: Vec<Buckets<u64>>,
+    cuts: Vec<Cut>,
     sieve: Sieve,
 }
 
@@ -71,8 +81,14 @@ impl PairSearch {
     pub(crate) fn new(n: u64, t: usize, backend: Backend) -> Self {
         assert!(u32::try_from(n).is_ok() && (2..=32).contains(&t));
         Self {
-            everyone: (0..n).collect(),
-            cuts: (0..t).map(|_| Buckets::new(2 * n as usize)).collect(),
+            n: n as usize,
+            backend,
+            loners: Loners::new(n as usize),
+            others: Vec::new(),
+            last_radius: 0,
+            cuts: (0..t)
+                .map(|_| (Buckets::new(2 * n as usize), Vec::new()))
+                .collect(),
             sieve: Sieve::new(t, backend),
         }
     }
@@ -80,33 +96,42 @@ impl PairSearch {
     /// The wanted distances in increasing order.
     pub(crate) fn distances(&mut self, coordinates: &[u32], wanted: Wanted) -> Vec<u32> {
         let t = self.cuts.len();
-        assert!(
-            coordinates.len() == self.everyone.len() * t && self.everyone.len() > wanted.fewest
-        );
+        assert!(coordinates.len() == self.n * t && self.n > wanted.fewest);
         let widened = |radius: u32, volume: f64| {
             (f64::from(radius) * volume.powf(1.0 / t as f64) + 1.0) as u32
         };
-        let mut radius = widened(wanted.radius, 2.0);
+        let mut radius = widened(wanted.radius, 2.0).max(widened(self.last_radius, 1.25));
         let mut distances = loop {
+            self.backend.vectorize(
+                #[inline(always)]
+                || self.loners.drop(coordinates, t, radius, &mut self.others),
+            );
+            let distances = self.search_others(coordinates, radius, wanted);
+            if distances.len() >= wanted.fewest {
+                break distances;
+            }
+            radius = widened(radius, 16.0);
+        };
+        wanted.select(&mut distances);
+        self.last_radius = distances[wanted.fewest - 1];
+        distances
+    }
+
+    /// The wanted distances that are within `radius`, and perhaps more.
+    fn search_others(&mut self, coordinates: &[u32], mut radius: u32, wanted: Wanted) -> Vec<u32> {
+        let t = self.cuts.len();
+        loop {
             let mut search = Search {
                 coordinates,
                 t,
                 sieve: &mut self.sieve,
                 shortlist: Shortlist::new(radius, wanted, t),
             };
-            if let Err(EarlyEnd::TooWide(shorter)) = search.explore(&self.everyone, &mut self.cuts)
-            {
-                radius = shorter;
-                continue;
+            match search.explore(&self.others, &mut self.cuts) {
+                Err(EarlyEnd::TooWide(shorter)) => radius = shorter,
+                Ok(()) | Err(EarlyEnd::Settled) => return search.shortlist.into_distances(),
             }
-            let distances = search.shortlist.into_distances();
-            if distances.len() >= wanted.fewest {
-                break distances;
-            }
-            radius = widened(radius, 64.0);
-        };
-        wanted.select(&mut distances);
-        distances
+        }
     }
 }
 
@@ -130,10 +155,10 @@ struct Search<'a> {
 
 impl Search<'_> {
     /// Lists the close pairs of `part`, which has been cut along all but the last `cuts.len()` axes.
-    fn explore(&mut self, part: &[u64], cuts: &mut [Buckets<u64>]) -> Result<(), EarlyEnd> {
+    fn explore(&mut self, part: &[u64], cuts: &mut [Cut]) -> Result<(), EarlyEnd> {
         let axis = self.t - cuts.len();
         let slabs = Slabs::new(part.len(), self.t, self.shortlist.radius());
-        let (Some(slabs), [cut, later_cuts @ ..]) = (slabs, cuts) else {
+        let (Some(slabs), [(cut, members), later_cuts @ ..]) = (slabs, cuts) else {
             return self.sieve.sift(self.coordinates, part, &mut self.shortlist);
         };
         cut.clear();
@@ -144,7 +169,11 @@ impl Search<'_> {
             let mut guest_count = 0;
             for (index, &member) in block.iter().enumerate() {
                 if let Some(&ahead) = part.get(start + index + LOOKAHEAD) {
-                    prefetch(coordinate(ahead));
+                    prefetch(
+                        self.coordinates
+                            .as_ptr()
+                            .wrapping_add(Member(ahead).index() * self.t + axis),
+                    );
                 }
                 let (home, visited) = slabs.parts_of(*coordinate(member));
                 residents[index] = (home, member);
@@ -154,7 +183,10 @@ impl Search<'_> {
             cut.deal(residents[..block.len()].iter().copied());
             cut.deal(guests[..guest_count].iter().copied());
         }
-        (0..1 << slabs.part_bits).try_for_each(|part| self.explore(cut.gather(part), later_cuts))
+        (0..1 << slabs.part_bits).try_for_each(|part| {
+            cut.gather(part, members);
+            self.explore(members, later_cuts)
+        })
     }
 }
 

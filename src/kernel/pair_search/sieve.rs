@@ -1,13 +1,17 @@
 //! The close pairs among a few thousand points, 512 pairs at a time.
 //!
-//! Each of up to eight axes is divided into bins. For a block of 512 points, a table gives for each
+//! Each of up to twelve axes is divided into bins. For a block of 512 points, a table gives for each
 //! bin the set of those within the radius of it, as bits. A point can be close only to those in
 //! the intersection of its bins' sets, and that is nearly always empty.
+
+use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::shortlist::{EarlyEnd, Shortlist};
 use super::{LOOKAHEAD, Member, distance};
 use crate::backend::Backend;
+use crate::kernel::marks::pack;
 use crate::kernel::memory::{prefetch, room};
+use crate::simd::{Simd, with_simd};
 
 const WORDS: usize = 8;
 const BLOCK: usize = 64 * WORDS;
@@ -17,11 +21,11 @@ const BLOCK: usize = 64 * WORDS;
 #[repr(align(64))]
 struct Set([u64; WORDS]);
 
-/// For each point of a block, those before it.
-static EARLIER: [Set; BLOCK] = {
-    let mut sets = [Set([0; WORDS]); BLOCK];
+/// For each point of a block, and for any later one, those before it.
+static EARLIER: [Set; BLOCK + 1] = {
+    let mut sets = [Set([0; WORDS]); _];
     let mut point = 0;
-    while point + 1 < BLOCK {
+    while point < BLOCK {
         sets[point + 1] = sets[point];
         sets[point + 1].0[point / 64] |= 1 << (point % 64);
         point += 1;
@@ -30,23 +34,29 @@ static EARLIER: [Set; BLOCK] = {
 };
 
 impl Set {
+    /// `None` if it is empty.
     #[inline(always)]
-    fn combine(&mut self, other: &Self, operation: impl Fn(u64, u64) -> u64) {
-        for (ours, &theirs) in self.0.iter_mut().zip(&other.0) {
-            *ours = operation(*ours, theirs);
+    fn intersection<S: Simd, const N: usize>(
+        simd: S,
+        first: &Self,
+        others: [&Self; N],
+    ) -> Option<Self> {
+        let (mut common, mut is_empty) = (Self::default(), true);
+        for start in (0..2 * WORDS).step_by(S::LANES) {
+            let mut words = simd.load(&cast_slice(&first.0)[start..]);
+            for other in others {
+                words = simd.and(words, simd.load(&cast_slice(&other.0)[start..]));
+            }
+            simd.store(words, &mut cast_slice_mut(&mut common.0)[start..]);
+            is_empty &= simd.is_zero(words);
         }
-    }
-
-    #[inline(always)]
-    fn is_empty(&self) -> bool {
-        self.0.iter().fold(0, |any, word| any | word) == 0
+        (!is_empty).then_some(common)
     }
 }
 
 /// Bins on the scale of the radius. If they do not span the axis, they repeat along it.
 #[derive(Clone, Copy)]
 struct Bins<const COUNT: usize> {
-    radius: u32,
     width_bits: u32,
 }
 
@@ -58,38 +68,44 @@ impl<const COUNT: usize> Bins<COUNT> {
             _ => u64::from(radius) / 4,
         };
         Self {
-            radius,
             width_bits: width.next_power_of_two().ilog2().min(32 - COUNT.ilog2()),
         }
     }
 
     #[inline(always)]
-    fn of(self, coordinate: u32) -> usize {
-        (coordinate >> self.width_bits) as usize % COUNT
+    fn of(self, coordinate: u32) -> u32 {
+        (coordinate >> self.width_bits) % COUNT as u32
     }
 
-    /// Sets each bin to the points within the radius of it, given their coordinates on its axis.
+    /// Sets each bin to the points within `radius` of it, given their coordinates on its axis.
     #[inline(always)]
-    fn tabulate(self, coordinates: &[u32], sets: &mut [Set; COUNT]) {
+    fn tabulate(self, coordinates: &[u32], radius: u32, sets: &mut [Set; COUNT]) {
         // A point is marked where its range of bins starts and ends, and a running sum fills it in.
+        let (mut starts, mut ends, mut wraps) = ([0_u8; BLOCK], [0_u8; BLOCK], [0_u8; BLOCK]);
+        let (diameter, within) = (2 * u64::from(radius), (1 << self.width_bits) - 1);
+        let whole_bins = (diameter >> self.width_bits).min(COUNT as u64) as u32;
+        for (index, coordinate) in coordinates.iter().take(BLOCK).enumerate() {
+            let low = coordinate.wrapping_sub(radius);
+            let carry = ((low & within) + (diameter as u32 & within)) >> self.width_bits;
+            let end = self.of(low) + (whole_bins + carry + 1).min(COUNT as u32);
+            (starts[index], ends[index]) = (self.of(low) as u8, end as u8);
+            wraps[index] = if end >= COUNT as u32 { 0xff } else { 0 };
+        }
         *sets = [Set::default(); COUNT];
-        let mut running = Set::default();
-        for (word, coordinates) in (0..WORDS).zip(coordinates.chunks(64)) {
-            let mut wrapping = 0;
-            for (bit, coordinate) in coordinates.iter().enumerate() {
-                let low = u64::from(coordinate.wrapping_sub(self.radius));
-                let high = low + 2 * u64::from(self.radius);
-                let span = ((high >> self.width_bits) - (low >> self.width_bits)) as usize + 1;
-                let start = self.of(low as u32);
-                let end = start + span.min(COUNT);
-                sets[start].0[word] ^= 1 << bit;
-                sets[end % COUNT].0[word] ^= 1 << bit;
-                wrapping |= ((end / COUNT) as u64) << bit;
+        // In this order, no change of a word waits for the last.
+        for bit in 0..64 {
+            for word in 0..WORDS {
+                for edges in [&starts, &ends] {
+                    sets[usize::from(edges[64 * word + bit]) % COUNT].0[word] ^= 1 << bit;
+                }
             }
-            running.0[word] = wrapping;
+        }
+        let mut running = Set::default();
+        for (word, wraps) in running.0.iter_mut().zip(wraps.as_chunks::<64>().0) {
+            *word = pack(wraps);
         }
         for set in sets {
-            running.combine(set, |a, b| a ^ b);
+            (running.0.iter_mut().zip(set.0)).for_each(|(sum, word)| *sum ^= word);
             *set = running;
         }
     }
@@ -100,6 +116,8 @@ pub(super) struct Sieve {
     backend: Backend,
     /// The coordinates of the part on the axes that are sieved, axis by axis.
     columns: Vec<u32>,
+    /// Their bins, point by point.
+    bins: Vec<u8>,
     sets: Vec<Set>,
 }
 
@@ -109,6 +127,7 @@ impl Sieve {
             t,
             backend,
             columns: Vec::new(),
+            bins: Vec::new(),
             sets: Vec::new(),
         }
     }
@@ -123,21 +142,21 @@ impl Sieve {
         if part.len() < 2 {
             return Ok(());
         }
-        self.backend.vectorize(
-            #[inline(always)]
-            // More dimensions mean a longer radius, so that each axis rules out fewer points.
-            || match self.t {
-                ..4 => self.sift_with::<2, 256>(coordinates, part, shortlist),
-                4..8 => self.sift_with::<4, 128>(coordinates, part, shortlist),
-                8..12 => self.sift_with::<5, 64>(coordinates, part, shortlist),
-                12.. => self.sift_with::<8, 64>(coordinates, part, shortlist),
-            },
-        )
+        // More dimensions mean a longer radius, so that each axis rules out fewer points.
+        with_simd!(self.backend, |simd| match self.t {
+            ..4 => self.sift_with::<2, 256>(simd, coordinates, part, shortlist),
+            4..8 => self.sift_with::<4, 128>(simd, coordinates, part, shortlist),
+            8..12 => self.sift_with::<5, 64>(simd, coordinates, part, shortlist),
+            12.. if shortlist.radius() < 1 << 29 =>
+                self.sift_with::<8, 64>(simd, coordinates, part, shortlist),
+            12.. => self.sift_with::<12, 32>(simd, coordinates, part, shortlist),
+        })
     }
 
     #[inline(always)]
     fn sift_with<const AXES: usize, const BINS: usize>(
         &mut self,
+        simd: impl Simd,
         coordinates: &[u32],
         part: &[u64],
         shortlist: &mut Shortlist,
@@ -146,12 +165,21 @@ impl Sieve {
         let point = |member: u64| &coordinates[Member(member).index() * t..][..t];
         // The last axes are the least likely to have been cut, so they tell most points apart.
         let columns = room(&mut self.columns, AXES * len);
+        let bins = Bins::<BINS>::new(shortlist.radius());
+        let keys = room(&mut self.bins, AXES * len).as_chunks_mut::<AXES>().0;
         for (index, &member) in part.iter().enumerate() {
             if let Some(&ahead) = part.get(index + LOOKAHEAD) {
-                prefetch(&point(ahead)[t - AXES]);
-                prefetch(&point(ahead)[t - 1]);
+                let end = coordinates
+                    .as_ptr()
+                    .wrapping_add((Member(ahead).index() + 1) * t);
+                prefetch(end.wrapping_sub(AXES));
+                prefetch(end.wrapping_sub(1));
             }
-            for (axis, &coordinate) in point(member)[t - AXES..][..AXES].iter().enumerate() {
+            let last = *point(member)
+                .last_chunk::<AXES>()
+                .expect("there are so many axes");
+            keys[index] = last.map(|coordinate| bins.of(coordinate) as u8);
+            for (axis, coordinate) in last.into_iter().enumerate() {
                 columns[axis * len + index] = coordinate;
             }
         }
@@ -161,21 +189,20 @@ impl Sieve {
         // Pairs of fellow guests are listed elsewhere, but a crowd of them also shortens the radius.
         let mut echoes = shortlist.fresh(t);
         for start in (0..len).step_by(BLOCK) {
-            let bins = Bins::<BINS>::new(shortlist.radius());
             for (column, table) in columns.iter().zip(&mut *tables) {
-                bins.tabulate(&column[start..len.min(start + BLOCK)], table);
+                bins.tabulate(
+                    &column[start..len.min(start + BLOCK)],
+                    shortlist.radius(),
+                    table,
+                );
             }
-            for index in start + 1..len {
-                let mut near = tables[0][bins.of(columns[0][index])];
-                for axis in 1..AXES {
-                    near.combine(&tables[axis][bins.of(columns[axis][index])], |a, b| a & b);
-                }
-                if let Some(earlier) = EARLIER.get(index - start) {
-                    near.combine(earlier, |a, b| a & b);
-                }
-                if near.is_empty() {
+            for (index, key) in keys.iter().enumerate().skip(start + 1) {
+                let sets: [&Set; AXES] =
+                    std::array::from_fn(|axis| &tables[axis][usize::from(key[axis]) % BINS]);
+                let Some(near) = Set::intersection(simd, &EARLIER[BLOCK.min(index - start)], sets)
+                else {
                     continue;
-                }
+                };
                 measure(
                     near,
                     &part[start..],

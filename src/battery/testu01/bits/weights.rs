@@ -1,9 +1,9 @@
 //! Hamming weights of successive blocks of bits.
 
-use super::DrawBits;
 use crate::backend::Backend;
 use crate::battery::testu01::reader::{Reader, Stop};
-use crate::kernel::bits::{BitString, Field};
+use crate::kernel::bits::Field;
+use crate::simd::{MOST_LANES, Simd, with_simd};
 
 /// Blocks of `l` bits, each the fields of a whole number of values.
 pub(crate) struct Blocks {
@@ -38,16 +38,43 @@ impl Blocks {
                 },
             );
         }
-        BitString::new(field, backend).for_each_batch(
-            reader,
+        let size = (l / field.width()) as usize;
+        reader.for_each_block(
             count,
-            (l / field.width()) as usize,
+            size,
             #[inline(always)]
-            |bits, blocks| {
-                weights.resize(blocks, 0);
-                bits.weigh(l as usize, &mut weights);
-                visit(&weights);
+            |values| {
+                let blocks = values.len() / size;
+                weights.resize(blocks.next_multiple_of(MOST_LANES), 0);
+                with_simd!(backend, |simd| weigh(
+                    simd,
+                    values,
+                    size,
+                    field,
+                    &mut weights
+                ));
+                visit(&weights[..blocks]);
             },
         )
     }
+}
+
+/// A block has a lane.
+#[inline(always)]
+fn weigh(simd: impl Simd, values: &[u32], size: usize, field: Field, weights: &mut [u32]) {
+    let mask = simd.splat(field.mask());
+    simd.for_each_batch(
+        values,
+        size,
+        #[inline(always)]
+        |first, blocks| {
+            let mut sums = simd.splat(0);
+            simd.for_each_column(
+                blocks,
+                #[inline(always)]
+                |_, column| sums = simd.add(sums, simd.count_ones(simd.and(column, mask))),
+            );
+            simd.store(sums, &mut weights[first..]);
+        },
+    );
 }

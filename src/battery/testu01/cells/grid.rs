@@ -2,7 +2,7 @@
 
 use crate::backend::Backend;
 use crate::battery::testu01::reader::{Reader, Stop};
-use crate::simd::{LANES, Simd, with_simd};
+use crate::simd::{MOST_LANES, Simd, with_simd};
 
 /// The cube in `t` dimensions, with each axis cut into a power of two. A value gives one digit of
 /// a cell's number, and the first digit is the most significant.
@@ -51,14 +51,14 @@ impl Grid {
         let mut cells = Vec::new();
         reader.for_each_block(n, self.t, |values| {
             let count = values.len() / self.t;
-            cells.resize(count.next_multiple_of(LANES), 0);
+            cells.resize(count.next_multiple_of(MOST_LANES), 0);
             with_simd!(backend, |simd| match self.t {
                 2 => self.number_short::<2>(values, &mut cells),
                 3 => self.number_short::<3>(values, &mut cells),
-                4 => self.number_long::<4>(simd, values, &mut cells),
-                7 => self.number_long::<7>(simd, values, &mut cells),
-                8 => self.number_long::<8>(simd, values, &mut cells),
-                16 => self.number_long::<16>(simd, values, &mut cells),
+                4 => self.number_long::<_, 4>(simd, values, &mut cells),
+                7 => self.number_long::<_, 7>(simd, values, &mut cells),
+                8 => self.number_long::<_, 8>(simd, values, &mut cells),
+                16 => self.number_long::<_, 16>(simd, values, &mut cells),
                 t => unreachable!("no battery has separate points in {t} dimensions"),
             });
             visit(&cells[..count]);
@@ -75,17 +75,16 @@ impl Grid {
 
     /// A point has a lane. The first half of its digits fits in 32 bits, and so does the last.
     #[inline(always)]
-    fn number_long<const T: usize>(self, simd: impl Simd, values: &[u32], cells: &mut [u64]) {
-        let (cells, bits) = (cells.as_chunks_mut::<LANES>().0, self.digit_bits);
+    fn number_long<S: Simd, const T: usize>(self, simd: S, values: &[u32], cells: &mut [u64]) {
+        let bits = self.digit_bits;
         simd.for_each_batch(
             values,
             T,
             #[inline(always)]
-            |batch, points| {
+            |start, points| {
                 let [mut first, mut middle, mut last] = [simd.splat(0); 3];
                 simd.for_each_column(
                     points,
-                    T,
                     #[inline(always)]
                     |index, column| {
                         let digit = simd.shift_right(simd.shift_left(column, self.r), 32 - bits);
@@ -100,11 +99,11 @@ impl Grid {
                 );
                 let (first, middle, last) =
                     (simd.lanes(first), simd.lanes(middle), simd.lanes(last));
-                cells[batch] = std::array::from_fn(|lane| {
+                for (lane, cell) in cells[start..][..S::LANES].iter_mut().enumerate() {
                     let most =
                         u64::from(first[lane]) << (T as u32 % 2 * bits) | u64::from(middle[lane]);
-                    most << (T as u32 / 2 * bits) | u64::from(last[lane])
-                });
+                    *cell = most << (T as u32 / 2 * bits) | u64::from(last[lane]);
+                }
             },
         );
     }
@@ -116,39 +115,60 @@ impl Grid {
         reader: &mut Reader<'_>,
         n: u64,
         backend: Backend,
-        visit: &mut dyn FnMut(&[u64]),
+        mut visit: impl FnMut(&mut Overlapping<'_>),
     ) -> Result<(), Stop> {
         let first = reader.take(self.t - 1)?.to_vec();
-        let mask = u64::MAX >> (64 - self.bits());
-        let mut window = 0;
-        let mut slide = |values: &[u32], cells: &mut Vec<u64>| {
-            cells.resize(values.len(), 0);
+        let mut window = Overlapping::new(self, 0, &first).fold(0, |_, cell| cell);
+        let mut slide = |values: &[u32]| {
             window = backend.vectorize(
                 #[inline(always)]
-                || self.slide(window, mask, values, cells),
+                || {
+                    let mut cells = Overlapping::new(self, window, values);
+                    visit(&mut cells);
+                    assert!(cells.values.len() == 0, "cells were passed over");
+                    cells.window
+                },
             );
         };
-        let mut cells = Vec::new();
-        slide(&first, &mut cells);
-        reader.for_each_block(n - first.len() as u64, 1, |values| {
-            for values in values.chunks(1024) {
-                slide(values, &mut cells);
-                visit(&cells);
-            }
-        })?;
-        slide(&first, &mut cells);
-        visit(&cells);
+        reader.for_each_block(n - first.len() as u64, 1, &mut slide)?;
+        slide(&first);
         Ok(())
     }
+}
 
-    /// Shifts the digit of each value into `window`, and notes the cell that it completes.
+/// The cell that each value completes. Each waits for the one before, so they are found as they
+/// are counted, while the counter waits for memory.
+pub(crate) struct Overlapping<'a> {
+    grid: Grid,
+    /// The latest digits.
+    window: u64,
+    values: std::slice::Iter<'a, u32>,
+}
+
+impl<'a> Overlapping<'a> {
     #[inline(always)]
-    fn slide(self, mut window: u64, mask: u64, values: &[u32], cells: &mut [u64]) -> u64 {
-        for (cell, &value) in cells.iter_mut().zip(values) {
-            window = window << self.digit_bits | u64::from(self.digit(value));
-            *cell = window & mask;
+    fn new(grid: Grid, window: u64, values: &'a [u32]) -> Self {
+        Self {
+            grid,
+            window,
+            values: values.iter(),
         }
-        window
+    }
+}
+
+impl Iterator for Overlapping<'_> {
+    type Item = u64;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<u64> {
+        let digit = self.grid.digit(*self.values.next()?);
+        self.window = self.window << self.grid.digit_bits | u64::from(digit);
+        Some(self.window & u64::MAX >> (64 - self.grid.bits()))
+    }
+
+    #[inline(always)]
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.values.size_hint()
     }
 }
 

@@ -7,7 +7,7 @@
 
 use crate::backend::Backend;
 use crate::battery::testu01::reader::{Reader, Stop};
-use crate::simd::{LANES, Simd, with_simd};
+use crate::simd::{MOST_LANES, Simd, with_simd};
 
 /// The digits for the last so many values are added up apart, so that each part fits in 32 bits.
 const TAIL: usize = 7;
@@ -43,14 +43,14 @@ impl Orderings {
         let mut cells = Vec::new();
         reader.for_each_block(n, self.t, |values| {
             let count = values.len() / self.t;
-            cells.resize(count.next_multiple_of(LANES), 0);
+            cells.resize(count.next_multiple_of(MOST_LANES), 0);
             with_simd!(backend, |simd| match self.t {
-                3 => self.number::<3>(simd, values, &mut cells),
-                5 => self.number::<5>(simd, values, &mut cells),
-                7 => self.number::<7>(simd, values, &mut cells),
-                10 => self.number::<10>(simd, values, &mut cells),
-                13 => self.number::<13>(simd, values, &mut cells),
-                14 => self.number::<14>(simd, values, &mut cells),
+                3 => self.number::<_, 3>(simd, values, &mut cells),
+                5 => self.number::<_, 5>(simd, values, &mut cells),
+                7 => self.number::<_, 7>(simd, values, &mut cells),
+                10 => self.number::<_, 10>(simd, values, &mut cells),
+                13 => self.number::<_, 13>(simd, values, &mut cells),
+                14 => self.number::<_, 14>(simd, values, &mut cells),
                 t => unreachable!("no battery orders {t} values"),
             });
             visit(&cells[..count]);
@@ -58,17 +58,15 @@ impl Orderings {
     }
 
     #[inline(always)]
-    fn number<const T: usize>(self, simd: impl Simd, values: &[u32], cells: &mut [u64]) {
-        let cells = cells.as_chunks_mut::<LANES>().0;
+    fn number<S: Simd, const T: usize>(self, simd: S, values: &[u32], cells: &mut [u64]) {
         simd.for_each_batch(
             values,
             T,
             #[inline(always)]
-            |batch, tuples| {
+            |start, tuples| {
                 let mut columns = [simd.splat(0); T];
                 simd.for_each_column(
                     tuples,
-                    T,
                     #[inline(always)]
                     // With the top bit flipped, they compare as signed numbers.
                     |index, column| {
@@ -78,9 +76,9 @@ impl Orderings {
                 );
                 let [head, tail] = digits(simd, columns);
                 let (head, tail) = (simd.lanes(head), simd.lanes(tail));
-                cells[batch] = std::array::from_fn(|lane| {
-                    u64::from(head[lane]) * TAIL_ORDERINGS + u64::from(tail[lane])
-                });
+                for (lane, cell) in cells[start..][..S::LANES].iter_mut().enumerate() {
+                    *cell = u64::from(head[lane]) * TAIL_ORDERINGS + u64::from(tail[lane]);
+                }
             },
         );
     }
@@ -92,17 +90,37 @@ fn digits<S: Simd, const T: usize>(simd: S, mut columns: [S::Words; T]) -> [S::W
     let (mut head, mut tail) = (simd.splat(0), simd.splat(0));
     // The move that the round before has left to do. No lane has this place.
     let (mut vacant, mut moved) = (simd.splat(T as u32), columns[0]);
-    for length in (2..=T).rev() {
-        let (mut largest, mut place) = (simd.splat(1 << 31), simd.splat(0));
-        for (index, column) in (0..).zip(&mut columns[..length]) {
-            let index = simd.splat(index);
-            *column = simd.select(simd.equal(vacant, index), moved, *column);
-            place = simd.select(simd.greater(*column, largest), index, place);
-            largest = simd.max(largest, *column);
-        }
-        let part = if length > TAIL { &mut head } else { &mut tail };
-        *part = simd.multiply_add(*part, simd.splat(length as u32), place);
-        (vacant, moved) = (place, columns[length - 1]);
+    // The rounds are written out, or the columns would not stay in registers.
+    macro_rules! rounds {
+        ($($length:literal)*) => {$(
+            if $length <= T {
+                let place = place_of_largest(simd, &mut columns[..$length], vacant, moved);
+                let part = if $length > TAIL { &mut head } else { &mut tail };
+                *part = simd.multiply_add(*part, simd.splat($length), place);
+                (vacant, moved) = (place, columns[T.min($length) - 1]);
+            }
+        )*};
     }
-    [head, tail]
+    const { assert!(T <= 14) };
+    rounds!(14 13 12 11 10 9 8 7 6 5 4 3);
+    let last = place_of_largest(simd, &mut columns[..2], vacant, moved);
+    [head, simd.multiply_add(tail, simd.splat(2), last)]
+}
+
+/// First puts `moved` in the `vacant` place.
+#[inline(always)]
+fn place_of_largest<S: Simd>(
+    simd: S,
+    columns: &mut [S::Words],
+    vacant: S::Words,
+    moved: S::Words,
+) -> S::Words {
+    let (mut largest, mut place) = (simd.splat(1 << 31), simd.splat(0));
+    for (index, column) in columns.iter_mut().enumerate() {
+        let index = simd.splat(index as u32);
+        *column = simd.select(simd.equal(vacant, index), moved, *column);
+        place = simd.select(simd.greater(*column, largest), index, place);
+        largest = simd.max(largest, *column);
+    }
+    place
 }

@@ -34,7 +34,13 @@ impl Family for CollisionOver {
         let mut collisions = Collisions::new(self.n, grid.k(), backend);
         let mut count = 0;
         for _ in 0..self.reps {
-            grid.overlapping_cells(reader, self.n, backend, &mut |cells| collisions.add(cells))?;
+            grid.overlapping_cells(
+                reader,
+                self.n,
+                backend,
+                #[inline(always)]
+                |cells| collisions.deal(cells),
+            )?;
             count += collisions.count();
         }
         let mean = mean_collisions((self.n - u64::from(self.t) + 1) as f64, grid.k() as f64);

@@ -64,13 +64,17 @@ impl Dictionary {
     }
 
     /// Adds the phrase that begins at `start`, and gives its end, or `None` for a last one that
-    /// does not count.
+    /// does not count. It is likely to be longer than `guess`.
     #[inline(always)]
-    fn add_phrase(&mut self, bits: &BitString, start: usize) -> Option<usize> {
+    fn add_phrase(&mut self, bits: &BitString, start: usize, guess: usize) -> Option<usize> {
         let marked = 1 << 63 | bits.window(start) >> 1;
         let number = |length: usize| (marked >> (63 - length)) as usize;
         let left = self.end - start;
-        for length in 1..self.depth.min(left) + 1 {
+        let longest = self.depth.min(left);
+        // Every start of a phrase is a phrase.
+        let guess = guess.min(longest);
+        let is_known = self.bitmap[number(guess) / 64] >> (number(guess) % 64) & 1 == 1;
+        for length in if is_known { guess + 1 } else { 1 }..longest + 1 {
             let (word, bit) = (
                 &mut self.bitmap[number(length) / 64],
                 1 << (number(length) % 64),
@@ -113,7 +117,8 @@ fn count_phrases(bits: &BitString, k: u32) -> u32 {
     let mut dictionary = Dictionary::new(k);
     let (mut phrases, mut parsed) = (0, 0);
     while parsed < dictionary.end {
-        let Some(end) = dictionary.add_phrase(bits, parsed) else {
+        let guess = (phrases / 4 + 1_u32).ilog2() as usize;
+        let Some(end) = dictionary.add_phrase(bits, parsed, guess) else {
             break;
         };
         parsed = end;

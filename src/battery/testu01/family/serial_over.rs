@@ -34,7 +34,13 @@ impl Family for SerialOver {
         assert_eq!(self.reps, 1);
         let grid = Grid::new(self.r, self.d, self.t);
         let mut counter = CellCounter::new(self.n, grid.k() as u64);
-        grid.overlapping_cells(reader, self.n, backend, &mut |cells| counter.add(cells))?;
+        grid.overlapping_cells(
+            reader,
+            self.n,
+            backend,
+            #[inline(always)]
+            |cells| counter.deal(cells),
+        )?;
         let counts = counter.finish();
         let rows = counts.chunks(self.d as usize);
         let shorter: Vec<u32> = rows.map(|row| row.iter().sum()).collect();

@@ -2,10 +2,10 @@
 
 use super::super::reader::{Reader, Stop};
 use crate::backend::Backend;
-use crate::simd::{self, Simd, with_simd};
+use crate::simd::{MOST_LANES, Simd, with_simd};
 
 /// The groups in a batch.
-pub(crate) const LANES: usize = 4 * simd::LANES;
+pub(crate) const LANES: usize = 2 * MOST_LANES;
 
 /// Draws `groups` groups of `size` values. `reduce` gets them a batch at a time, with value `i` of
 /// each group in row `i`, and `visit` gets what it makes of each group, a block at a time.
@@ -25,13 +25,12 @@ pub(crate) fn reduce_groups<T: Copy>(
             values,
             size,
             #[inline(always)]
-            |batch, groups| {
-                let rows = &mut rows[batch / 4 * size..][..size];
+            |first, groups| {
+                let rows = &mut rows[first / LANES * size..][..size];
                 simd.for_each_column(
                     groups,
-                    size,
                     #[inline(always)]
-                    |index, column| rows[index].as_chunks_mut().0[batch % 4] = simd.lanes(column),
+                    |index, column| simd.store(column, &mut rows[index][first % LANES..]),
                 );
             },
         ));
