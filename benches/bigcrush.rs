@@ -1,7 +1,7 @@
 //! The CPU time of BigCrush, family by family.
 //!
-//! `cargo bench --bench bigcrush` builds the released commit, and runs each test on it and on this
-//! build in turn. `-- stock` compares this build with TestU01, on one test of each family. Both fail
+//! `cargo bench --bench bigcrush` builds the released commit, and runs each family on it and on this
+//! build by turns. `-- stock` compares this build with TestU01, on one test of each family. Both fail
 //! if a p-value differs. `-- bad` times each test on bad generators, against a sound one. A range
 //! such as `13-25` keeps just those tests.
 
@@ -26,6 +26,11 @@ const RELEASED: &str = "2d45ba8";
 const GENERATOR: &str = "fib:L64_28,L64_32";
 const WARM_UP: u64 = 1_000_000_000;
 
+const LAST_OF_EACH_FAMILY: [u32; 31] = [
+    2, 12, 21, 25, 29, 33, 37, 39, 43, 45, 49, 52, 54, 56, 58, 64, 65, 71, 72, 73, 79, 81, 83, 85,
+    87, 89, 91, 94, 100, 102, 106,
+];
+
 const BAD: [(&str, &str); 4] = [
     ("RANDU", "lcg(2^31,65539,0)"),
     ("L59", "L59"),
@@ -49,7 +54,17 @@ fn build_released() -> Outcome<PathBuf> {
     Ok(folder.join("target/release/wordcrush"))
 }
 
-/// One test, as one build has run it.
+/// Those of `tests` that each family has.
+fn families(tests: Tests) -> impl Iterator<Item = Tests> {
+    let mut next = *tests.start();
+    LAST_OF_EACH_FAMILY.into_iter().filter_map(move |last| {
+        let family = next..=last.min(*tests.end());
+        next = next.max(last + 1);
+        (!family.is_empty()).then_some(family)
+    })
+}
+
+/// Some tests of one family, as one build has run them.
 struct Run {
     statistics: Vec<Row>,
     seconds: f64,
@@ -57,9 +72,17 @@ struct Run {
 
 impl Run {
     /// `verb` is `test` or `verify`.
-    fn new(build: &Path, verb: &str, generator: &str, test: u32, position: u64) -> Outcome<Self> {
-        let flags =
-            format!("--battery bigcrush --tests {test} --skip {position} --jobs 1 --format csv");
+    fn new(
+        build: &Path,
+        verb: &str,
+        generator: &str,
+        tests: &Tests,
+        position: u64,
+    ) -> Outcome<Self> {
+        let (first, last) = (tests.start(), tests.end());
+        let flags = format!(
+            "--battery bigcrush --tests {first}-{last} --skip {position} --jobs 1 --format csv"
+        );
         let before = clock::cpu_seconds();
         let table = output_of(
             Command::new(build)
@@ -74,8 +97,8 @@ impl Run {
         })
     }
 
-    fn of_this_build(generator: &str, test: u32, position: u64) -> Outcome<Self> {
-        Self::new(THIS_BUILD.as_ref(), "test", generator, test, position)
+    fn of_this_build(generator: &str, tests: &Tests, position: u64) -> Outcome<Self> {
+        Self::new(THIS_BUILD.as_ref(), "test", generator, tests, position)
     }
 
     fn family(&self) -> String {
@@ -86,7 +109,10 @@ impl Run {
     }
 
     fn values_drawn(&self) -> Outcome<u64> {
-        Ok(self.statistics[0]["values_drawn"].parse()?)
+        let tests = self.statistics.chunk_by(|a, b| a["test"] == b["test"]);
+        tests
+            .map(|test| Ok(test[0]["values_drawn"].parse::<u64>()?))
+            .sum()
     }
 
     fn results(&self) -> Vec<[&String; 2]> {
@@ -106,7 +132,7 @@ fn floor_seconds(count: u64) -> Outcome<f64> {
 
 /// For each family: the seconds of the baseline, of this build, and of drawing the values.
 #[derive(Default)]
-struct Table(BTreeMap<String, [f64; 3]>);
+struct Table(Vec<(String, [f64; 3])>);
 
 impl Table {
     fn add(&mut self, run: &Run, baseline_seconds: f64) -> Outcome {
@@ -115,16 +141,13 @@ impl Table {
             run.seconds,
             floor_seconds(run.values_drawn()?)?,
         ];
-        eprintln!("test {} {times:.1?}", run.statistics[0]["test"]);
-        let sums = self.0.entry(run.family()).or_default();
-        sums.iter_mut()
-            .zip(times)
-            .for_each(|(sum, time)| *sum += time);
+        eprintln!("{} {times:.1?}", run.family());
+        self.0.push((run.family(), times));
         Ok(())
     }
 
     fn print(self, baseline: &str) {
-        let mut rows = Vec::from_iter(self.0);
+        let mut rows = self.0;
         rows.sort_by(|(_, a), (_, b)| b[1].total_cmp(&a[1]));
         let total = std::array::from_fn(|column| rows.iter().map(|(_, row)| row[column]).sum());
         println!(
@@ -142,11 +165,17 @@ impl Table {
 
 fn against_released(tests: Tests) -> Outcome {
     let (released, mut table, mut position) = (build_released()?, Table::default(), WARM_UP);
-    for test in tests {
-        let old = Run::new(&released, "test", GENERATOR, test, position)?;
-        let new = Run::of_this_build(GENERATOR, test, position)?;
+    for (turn, tests) in families(tests).enumerate() {
+        let run = |build: &Path| Run::new(build, "test", GENERATOR, &tests, position);
+        // The second gains from the memory that the first has just freed.
+        let (old, new) = if turn % 2 == 0 {
+            (run(&released)?, run(THIS_BUILD.as_ref())?)
+        } else {
+            let new = run(THIS_BUILD.as_ref())?;
+            (run(&released)?, new)
+        };
         if old.results() != new.results() {
-            return Err(format!("test {test}: the results differ").into());
+            return Err(format!("tests {tests:?}: the results differ").into());
         }
         table.add(&new, old.seconds)?;
         position += new.values_drawn()?;
@@ -157,18 +186,14 @@ fn against_released(tests: Tests) -> Outcome {
 
 /// The ratio on a family's first test stands for all its tests.
 fn against_stock(tests: Tests) -> Outcome {
-    let (mut table, mut ratios, mut position) = (Table::default(), BTreeMap::new(), WARM_UP);
-    for test in tests {
-        let fast = Run::of_this_build(GENERATOR, test, position)?;
-        if !ratios.contains_key(&fast.family()) {
-            let both = Run::new(THIS_BUILD.as_ref(), "verify", GENERATOR, test, position)?;
-            let seconds = |engine: &str| both.statistics[0][engine].parse::<f64>();
-            ratios.insert(
-                fast.family(),
-                seconds("stock_seconds")? / seconds("fast_seconds")?,
-            );
-        }
-        table.add(&fast, fast.seconds * ratios[&fast.family()])?;
+    let (mut table, mut position) = (Table::default(), WARM_UP);
+    for tests in families(tests) {
+        let fast = Run::of_this_build(GENERATOR, &tests, position)?;
+        let first = *tests.start()..=*tests.start();
+        let both = Run::new(THIS_BUILD.as_ref(), "verify", GENERATOR, &first, position)?;
+        let seconds = |engine: &str| both.statistics[0][engine].parse::<f64>();
+        let ratio = seconds("stock_seconds")? / seconds("fast_seconds")?;
+        table.add(&fast, fast.seconds * ratio)?;
         position += fast.values_drawn()?;
     }
     table.print("stock");
@@ -179,17 +204,27 @@ fn on_bad_generators(tests: Tests) -> Outcome {
     let names = String::from_iter(BAD.map(|(name, _)| format!("{name:>12}")));
     println!("{:24} {:>8}{names}", "times as long", "usual, s");
     for test in tests {
-        let usual = Run::of_this_build(GENERATOR, test, WARM_UP)?;
+        let usual = Run::of_this_build(GENERATOR, &(test..=test), WARM_UP)?;
         print!("{test:3} {:20} {:8.2}", usual.family(), usual.seconds);
         for (_, generator) in BAD {
-            match Run::of_this_build(generator, test, WARM_UP) {
+            match Run::of_this_build(generator, &(test..=test), WARM_UP) {
                 Ok(run) => print!("{:12.1}", run.seconds / usual.seconds),
                 Err(_) => print!("{:>12}", "no result"),
             }
         }
         println!();
     }
+    println!("largest worker: {} MiB", largest_child_mib());
     Ok(())
+}
+
+fn largest_child_mib() -> i64 {
+    // SAFETY: all zeros is a valid `rusage`, and `getrusage` writes only to the one given.
+    unsafe {
+        let mut usage: libc::rusage = std::mem::zeroed();
+        libc::getrusage(libc::RUSAGE_CHILDREN, &mut usage);
+        usage.ru_maxrss / 1024
+    }
 }
 
 fn main() -> Outcome {

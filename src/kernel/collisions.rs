@@ -149,3 +149,33 @@ fn repeats(mut items: &mut [u32], table: &mut Vec<u32>, losers: &mut Vec<u32>) -
     }
     count
 }
+
+#[cfg(test)]
+mod tests {
+    use rand_core::{Rng, SeedableRng};
+    use rand_pcg::Pcg32;
+
+    use super::*;
+
+    /// So many keys that the buckets are sifted.
+    #[test]
+    fn equals_sorting() {
+        const N: usize = 3 * BUCKETS * SIFTED.start;
+        let mut rng = Pcg32::seed_from_u64(0);
+        for varying in [Collisions::KEYS - 1, 0x3ff_ffff_0000, 0x3f_ffff, 0xff] {
+            let keys = Vec::from_iter((0..N).map(|_| rng.next_u64() & varying));
+            let mut distinct = keys.clone();
+            distinct.sort_unstable();
+            distinct.dedup();
+            for backend in Backend::under_test() {
+                let mut collisions = Collisions::new(N as u64, Collisions::KEYS.into(), backend);
+                collisions.add(&keys);
+                assert_eq!(
+                    collisions.count(),
+                    (N - distinct.len()) as u64,
+                    "{varying:x}, {backend}"
+                );
+            }
+        }
+    }
+}

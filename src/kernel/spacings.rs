@@ -69,3 +69,37 @@ impl Spacings {
         self.short.count() + long.windows(2).filter(|pair| pair[0] == pair[1]).count() as u64
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand_core::{Rng, SeedableRng};
+    use rand_pcg::Pcg32;
+
+    use super::*;
+
+    /// The spacings are long, of both kinds, short, and mostly 0.
+    #[test]
+    fn equals_sorting_twice() {
+        const N: u64 = 300_000;
+        let mut rng = Pcg32::seed_from_u64(0);
+        for varying in [
+            u64::MAX << 36,
+            0x07ff_ffff_0000_0000,
+            0xff_ffff_ffff,
+            0xf000_0000_0000_00ff,
+        ] {
+            let keys = Vec::from_iter((0..N).map(|_| rng.next_u64() & varying));
+            let mut sorted = [&[0], &keys[..]].concat();
+            sorted.sort_unstable();
+            let mut distinct = Vec::from_iter(sorted.windows(2).map(|pair| pair[1] - pair[0]));
+            distinct.sort_unstable();
+            distinct.dedup();
+            for backend in Backend::under_test() {
+                let mut spacings = Spacings::new(N, 64, backend);
+                spacings.add(&keys);
+                let repeats = spacings.count_repeats(Year::Line);
+                assert_eq!(repeats, N - distinct.len() as u64, "{varying:x}, {backend}");
+            }
+        }
+    }
+}

@@ -17,6 +17,10 @@ const BLOCK_SIZE: usize = 1024;
 /// A word with more kinds of block than this has its tables rebuilt as they come.
 const MAX_BLOCKS: usize = 32;
 
+/// Blocks taken from the word at a time. The processor foresees the branches of a walk through the
+/// word only if no other work comes between them.
+const BLOCKS_AT_ONCE: usize = 64;
+
 pub(in crate::generator) struct FusedShuffle {
     backend: Backend,
     cursor: Cursor,
@@ -29,6 +33,8 @@ pub(in crate::generator) struct FusedShuffle {
     /// The current block, and how many of its values have been given.
     current: usize,
     given: usize,
+    /// The blocks that follow it, last first.
+    coming: Vec<usize>,
     position: u64,
 }
 
@@ -66,21 +72,35 @@ impl FusedShuffle {
             states: [0; _],
             current: 0,
             given: 0,
+            coming: Vec::new(),
             position: 0,
         };
         shuffle.skip(0).ok()?;
         Some(shuffle)
     }
 
-    fn take_block(&mut self) {
+    /// Moves to the next block, and if none is in hand takes up to `most` from the word.
+    fn next_block(&mut self, most: usize) {
+        if self.coming.is_empty() {
+            if self.blocks.len() == MAX_BLOCKS {
+                self.blocks.clear();
+                self.tables.clear();
+            }
+            while self.coming.len() < most && self.blocks.len() < MAX_BLOCKS {
+                let block = self.take_block();
+                self.coming.push(block);
+            }
+            self.coming.reverse();
+        }
+        self.current = self.coming.pop().expect("one was taken");
+    }
+
+    /// Where the word's next block is in `blocks`.
+    #[inline(always)]
+    fn take_block(&mut self) -> usize {
         let (id, letters) = self.cursor.take_block();
         if let Some(known) = self.blocks.iter().position(|block| block.id == id) {
-            self.current = known;
-            return;
-        }
-        if self.blocks.len() == MAX_BLOCKS {
-            self.blocks.clear();
-            self.tables.clear();
+            return known;
         }
         let mut strides = vec![Wrapping::IDENTITY; self.components.len()];
         let mut rows = vec![Row::default(); letters.len().div_ceil(ROW)];
@@ -104,13 +124,13 @@ impl FusedShuffle {
             Some(_) => {}
             None => self.tables.push(new),
         }
-        self.current = self.blocks.len();
         self.blocks.push(Block {
             id,
             length: letters.len(),
             table,
             strides,
         });
+        self.blocks.len() - 1
     }
 
     /// Gives some values of the current block, and says how many.
@@ -147,7 +167,9 @@ impl Stream for FusedShuffle {
                 for (state, stride) in self.states.iter_mut().zip(&block.strides) {
                     *state = stride.apply(*state);
                 }
-                self.take_block();
+                // The word ends with the positions.
+                let left = (u64::MAX - self.position) / BLOCK_SIZE as u64;
+                self.next_block(left.clamp(1, BLOCKS_AT_ONCE as u64) as usize);
                 self.given = 0;
             }
             let count = self.fill_from_block(out);
@@ -172,7 +194,8 @@ impl Stream for FusedShuffle {
         {
             *state = map.power(steps).apply(*seed);
         }
-        self.take_block();
+        self.coming.clear();
+        self.next_block(1);
         Ok(())
     }
 }

@@ -135,3 +135,35 @@ impl Loners {
         true
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand_core::{Rng, SeedableRng};
+    use rand_pcg::Pcg32;
+
+    use super::*;
+
+    #[test]
+    fn pairs_stay_across_every_edge_and_most_other_points_go() {
+        const N: usize = 20_000;
+        const PAIRED: usize = 4000;
+        let mut rng = Pcg32::seed_from_u64(0);
+        for (t, radius) in [(2, 1 << 20), (3, 1 << 23), (5, 1 << 25)] {
+            let mut coordinates = Vec::from_iter((0..N * t).map(|_| rng.next_u32()));
+            coordinates[..t].fill(0);
+            for pair in coordinates[..PAIRED * t].chunks_mut(2 * t) {
+                for axis in 0..t {
+                    let step = [u32::wrapping_neg(radius), radius][rng.next_u32() as usize % 2];
+                    pair[t + axis] = pair[axis].wrapping_add(step);
+                }
+            }
+            let mut others = Vec::new();
+            Loners::new(N).drop(&coordinates, t, radius, &mut others);
+            assert!(
+                others[..PAIRED].iter().copied().eq(0..PAIRED as u64),
+                "t = {t}"
+            );
+            assert!(others.len() < PAIRED + N / 8, "t = {t}: {}", others.len());
+        }
+    }
+}

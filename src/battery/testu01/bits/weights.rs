@@ -39,6 +39,7 @@ impl Blocks {
             );
         }
         let size = (l / field.width()) as usize;
+        assert!(size <= 2048, "the reader's blocks would not be even");
         reader.for_each_block(
             count,
             size,

@@ -1,4 +1,4 @@
-//! `sknuth_MaxOft`: the maxima of `n` groups of `t` uniforms, for `t` from 4 to 32.
+//! `sknuth_MaxOft`: the maxima of `n` groups of `t` uniforms.
 //!
 //! The t-th power of a maximum is uniform. A chi-square test counts the powers in `d` equal cells,
 //! and an Anderson-Darling test takes them as they are. The maxima and powers are vector code, and
@@ -13,6 +13,7 @@ use super::{Draws, Family};
 use crate::backend::Backend;
 use crate::kernel::bucket_sort::BucketSort;
 use crate::kernel::float::nearest;
+use crate::simd::{MOST_LANES, Simd, with_simd};
 
 #[derive(Debug)]
 pub(crate) struct MaxOft {
@@ -35,33 +36,38 @@ impl Family for MaxOft {
         let (mut maxima, mut powers, mut cells) = (Vec::new(), Vec::new(), Vec::new());
         let mut p_values = Vec::new();
         let chi_square = classes.p_value(self.reps, || {
-            let mut counts = vec![0u32; d];
             reader.for_each_block(self.n, t, |values| {
-                backend.vectorize(
-                    #[inline(always)]
-                    || {
-                        match t {
-                            4..8 => self.find_maxima::<4>(values, &mut maxima),
-                            8..16 => self.find_maxima::<8>(values, &mut maxima),
-                            16..=32 => self.find_maxima::<16>(values, &mut maxima),
-                            _ => panic!("no kernel for the maximum of {t}"),
-                        }
-                        self.place(&maxima, &mut powers, &mut cells);
-                        let counts = &mut counts[..];
-                        for &cell in &cells {
-                            counts[cell as usize] += 1;
-                        }
-                        sample.extend(&powers);
-                    },
-                )
+                with_simd!(backend, |simd| {
+                    self.find_maxima(simd, values, &mut maxima);
+                    self.raise(&maxima, &mut powers);
+                    sample.extend(&powers);
+                });
             })?;
+            // In sorted order, a cell's count is the distance between two ends.
+            let (mut ends, mut seen) = (vec![0; d], 0);
             p_values.push(anderson_darling::p_value(
                 &mut sample,
                 self.n,
                 backend,
-                |_| (),
+                #[inline(always)]
+                |sorted| {
+                    cells.resize(sorted.len(), 0);
+                    for (cell, power) in cells.iter_mut().zip(&*sorted) {
+                        *cell = nearest((power * d as f64).floor());
+                    }
+                    let ends = &mut ends[..];
+                    for (end, &cell) in (seen + 1..).zip(&cells) {
+                        ends[cell as usize] = end;
+                    }
+                    seen += sorted.len() as u64;
+                },
             ));
-            Ok(counts.into_iter().map(u64::from).collect())
+            let mut start = 0;
+            for end in &mut ends {
+                *end = end.saturating_sub(start);
+                start += *end;
+            }
+            Ok(ends)
         })?;
         Ok(vec![chi_square, anderson_darling::second_level(&p_values)])
     }
@@ -91,25 +97,35 @@ impl Family for MaxOft {
 }
 
 impl MaxOft {
-    /// Covers each group with two vectors of `WIDTH` values, which may overlap.
     #[inline(always)]
-    fn find_maxima<const WIDTH: usize>(&self, values: &[u32], maxima: &mut Vec<u32>) {
+    fn find_maxima(&self, simd: impl Simd, values: &[u32], maxima: &mut Vec<u32>) {
         let (t, r) = (self.t as usize, self.r);
-        maxima.resize(values.len() / t, 0);
-        for (maximum, group) in maxima.iter_mut().zip(values.chunks_exact(t)) {
-            let (first, last) = (&group[..WIDTH], &group[t - WIDTH..][..WIDTH]);
-            *maximum = first
-                .iter()
-                .zip(last)
-                .fold(0, |most, (a, b)| most.max((a << r).max(b << r)));
-        }
+        maxima.resize((values.len() / t).next_multiple_of(MOST_LANES), 0);
+        // With the top bit flipped, they compare as signed numbers.
+        let top = simd.splat(1 << 31);
+        simd.for_each_batch(
+            values,
+            t,
+            #[inline(always)]
+            |first, groups| {
+                let mut most = top;
+                simd.for_each_column(
+                    groups,
+                    #[inline(always)]
+                    |_, column| {
+                        most = simd.max(most, simd.xor(simd.shift_left(column, r), top));
+                    },
+                );
+                simd.store(simd.xor(most, top), &mut maxima[first..]);
+            },
+        );
+        maxima.truncate(values.len() / t);
     }
 
-    /// The power of each maximum, by repeated squaring, and its cell.
+    /// The power of each maximum, by repeated squaring.
     #[inline(always)]
-    fn place(&self, maxima: &[u32], powers: &mut Vec<f64>, cells: &mut Vec<u32>) {
+    fn raise(&self, maxima: &[u32], powers: &mut Vec<f64>) {
         powers.resize(maxima.len(), 0.0);
-        cells.resize(maxima.len(), 0);
         for (power, &maximum) in powers.iter_mut().zip(maxima) {
             *power = uniform(maximum, 0);
         }
@@ -119,10 +135,6 @@ impl MaxOft {
                 let factor = if odd { uniform(maximum, 0) } else { 1.0 };
                 *power = power.powi(2) * factor;
             }
-        }
-        let d = self.d as f64;
-        for (cell, power) in cells.iter_mut().zip(&*powers) {
-            *cell = nearest((power * d).floor());
         }
     }
 }

@@ -4,8 +4,8 @@
 //! it. The counts of the sets of borders (Guibas and Odlyzko's correlations) are compared with
 //! their exact distribution by a chi-square test.
 //!
-//! Fast because short strings are only counted, and classified once at the end. Long ones are
-//! classified a vector at a time.
+//! Fast because strings are classified a vector at a time. Those of middling length are only
+//! counted, and classified once at the end.
 
 use std::collections::BTreeMap;
 
@@ -28,6 +28,8 @@ pub(crate) struct PeriodsInStrings {
 /// Bit b says that there is a border of length b. The empty border counts; the whole string does not.
 type Borders = u32;
 
+/// Strings of this length have so few sets that each set is counted in a pass of its own.
+const TINY: u32 = 10;
 /// Up to this length there is a counter for each string.
 const SHORT: u32 = 15;
 /// The sets below this, which nearly all strings have, get a counter that needs no search.
@@ -79,12 +81,47 @@ fn borders(values: &[u32], field: Field, s: u32) -> [Borders; LANES] {
     sets
 }
 
+#[inline(always)]
+fn tiny_borders(string: u16) -> u16 {
+    let mut set = 1;
+    for length in 1..TINY {
+        let is_border = string & ((1 << length) - 1) == string >> (TINY - length);
+        set |= u16::from(is_border) << length;
+    }
+    set
+}
+
 impl PeriodsInStrings {
     /// The number of strings with each of `sets`, which are all that there are, in order.
     #[inline(always)]
     fn count(&self, reader: &mut Reader<'_>, sets: &[Borders]) -> Result<Vec<u64>, Stop> {
         let (field, s) = (Field::new(self.r, self.s), self.s);
         let mut counts = vec![0; sets.len()];
+        if s == TINY {
+            let mut found = Vec::new();
+            reader.for_each_block(
+                self.n,
+                1,
+                #[inline(always)]
+                |values| {
+                    found.resize(values.len(), 0);
+                    for (set, &value) in found.iter_mut().zip(values) {
+                        *set = field.of(value) as u16;
+                    }
+                    // In a loop of their own, strings fill whole vectors.
+                    found.iter_mut().for_each(|set| *set = tiny_borders(*set));
+                    for (count, &set) in counts.iter_mut().zip(sets) {
+                        *count += u64::from(
+                            found
+                                .iter()
+                                .map(|&other| u16::from(other == set as u16))
+                                .sum::<u16>(),
+                        );
+                    }
+                },
+            )?;
+            return Ok(counts);
+        }
         let mut record = |set: Borders, count: u32| {
             counts[sets.partition_point(|&other| other < set)] += u64::from(count);
         };

@@ -22,7 +22,7 @@ pub(crate) fn p_value(
     sample: &mut BucketSort,
     n: u64,
     backend: Backend,
-    to_uniform: impl Fn(&mut [f64]),
+    mut to_uniform: impl FnMut(&mut [f64]),
 ) -> f64 {
     let mut sum = Sum::new(n);
     with_simd!(backend, |simd| sample.drain(
