@@ -27,7 +27,7 @@ impl CellSort {
     /// Prepares for `count` numbers, and says how many cells they have: fewer than 2^16.
     pub(super) fn start(&mut self, count: usize) -> u32 {
         // A row is an odd number of cache lines, so that the rows do not evict each other.
-        let lines = (count / MEAN).min(MOST_CELLS) / (MOST_LANES / 2) | 1;
+        let lines = ((count / MEAN).min(MOST_CELLS) / (MOST_LANES / 2)) | 1;
         self.counts.clear();
         self.counts.resize(lines * MOST_LANES / 2, 0);
         if self.rows.len() < ROWS * lines {
@@ -36,7 +36,7 @@ impl CellSort {
         self.counts.len() as u32
     }
 
-    /// Adds finite `numbers` to their `cells`, which must not fall as the numbers rise.
+    /// Adds `numbers`, which are finite and have no minus sign. Their `cells` must not fall as they rise.
     #[inline(always)]
     pub(super) fn add(&mut self, numbers: &[f64], cells: &[u32]) {
         let counts = &mut self.counts[..];
@@ -48,13 +48,11 @@ impl CellSort {
             counts[cell] += 1;
             match places.get_mut(row * width + cell) {
                 Some(place) => *place = number,
-                None => {
-                    std::hint::cold_path();
-                    if row == ROWS {
-                        self.crowds.extend(places[cell..].iter().step_by(width));
-                    }
-                    self.crowds.push(number);
+                None if row == ROWS => {
+                    let held = places[cell..].iter().copied().step_by(width);
+                    overflow(&mut self.crowds, held.chain([number]));
                 }
+                None => overflow(&mut self.crowds, [number]),
             }
         }
     }
@@ -62,7 +60,8 @@ impl CellSort {
     /// Shows `visit` the numbers in rising order, in stretches that are not empty.
     #[inline(always)]
     pub(super) fn finish<S: Simd>(&mut self, simd: S, mut visit: impl FnMut(&mut [f64])) {
-        self.crowds.sort_unstable_by(f64::total_cmp);
+        // Their bits are in the same order.
+        bytemuck::cast_slice_mut::<f64, u64>(&mut self.crowds).sort_unstable();
         let (lanes, width) = (S::LANES / 2, self.counts.len());
         let (places, mut crowds) = (self.rows.as_flattened_mut(), &mut self.crowds[..]);
         let (mut sorted, mut len) = ([0.0; STRETCH + MOST_LANES * ROWS], 0);
@@ -107,6 +106,11 @@ impl CellSort {
         }
         self.crowds.clear();
     }
+}
+
+#[cold]
+fn overflow(crowds: &mut Vec<f64>, numbers: impl IntoIterator<Item = f64>) {
+    crowds.extend(numbers);
 }
 
 /// Batcher's odd-even merge sort.

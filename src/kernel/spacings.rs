@@ -43,7 +43,6 @@ impl Spacings {
         let mut long = Vec::new();
         let mut is_short = |&spacing: &u64| {
             spacing < Collisions::KEYS || {
-                std::hint::cold_path();
                 long.push(spacing);
                 false
             }

@@ -192,6 +192,11 @@ mod tests {
                 simd.select(simd.greater(a, b), a, simd.splat(bits)),
                 simd.select(simd.equal(tops[0], tops[1]), a, b),
             ]);
+            assert!(simd.is_zero(simd.xor(a, a)));
+            assert_eq!(
+                simd.is_zero(tops[0]),
+                simd.lanes(tops[0]) == [0; MOST_LANES]
+            );
             for column in columns {
                 let lanes = simd.lanes(column).into_iter().take(S::LANES);
                 (groups[first..].iter_mut().zip(lanes)).for_each(|(group, lane)| group.push(lane));

@@ -116,7 +116,8 @@ impl Loners {
                 if 2 * count > visits.len() {
                     return false;
                 }
-                for earlier in 0..count {
+                let before = count;
+                for earlier in 0..before {
                     let step = moves[visits[earlier] as usize % BLOCK];
                     visits[count] = visits[earlier].wrapping_add(step);
                     count += usize::from(step != 0);

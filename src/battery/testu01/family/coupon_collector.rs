@@ -17,13 +17,6 @@ use crate::stats::occupancy::occupancies;
 
 /// The most digits in a collection.
 const LONGEST: usize = 61;
-/// The positions that one load of a plane is sure to give.
-const WINDOW: usize = 57;
-/// The most values examined at once.
-const BLOCK: usize = 4096;
-
-/// One bit of each digit of a block.
-type Plane = [u8; BLOCK / 8 + 8];
 
 #[derive(Debug)]
 pub(crate) struct CouponCollector {
@@ -104,21 +97,15 @@ impl CouponCollector {
     #[inline(always)]
     fn count<const BITS: usize>(&self, reader: &mut Reader<'_>) -> Result<Vec<u64>, Stop> {
         let mut counts = [0; 65];
-        let (mut marks, mut planes): (_, [Plane; BITS]) = (Vec::new(), [[0; _]; _]);
-        let (mut left, mut guessed) = (self.n, [0; BLOCK]);
-        // A collection that is long or crosses into the next block goes a digit at a time.
+        let mut planes: [Vec<u64>; BITS] = std::array::from_fn(|_| Vec::new());
+        let mut left = self.n;
+        // The collection that crosses from one block to the next, which goes a digit at a time.
         let (mut seen, mut length) = (0u32, 0);
         while left > 0 {
             let values = reader.peek()?;
-            let values = &values[..values.len().min(BLOCK)];
             for (bit, plane) in planes.iter_mut().enumerate() {
-                mark_clear(values, 1 << 31 >> self.r >> bit, &mut marks);
-                for (bytes, word) in plane.as_chunks_mut().0.iter_mut().zip(&marks) {
-                    *bytes = word.to_le_bytes();
-                }
+                mark_clear(values, 1 << 31 >> self.r >> bit, plane);
             }
-            let end = values.len().saturating_sub(WINDOW);
-            guess_collections(&planes, end, &mut guessed);
             let mut at = 0;
             while left > 0 && at < values.len() {
                 seen |= 1 << (values[at] << self.r >> (32 - BITS));
@@ -129,17 +116,11 @@ impl CouponCollector {
                     counts[length + usize::from(!complete)] += 1;
                     left -= 1;
                     (seen, length) = (0, 0);
-                    while left > 0 && at < end {
-                        let needed = match guessed[at % BLOCK] {
-                            0 => digits_needed(&planes, at),
-                            known => known.into(),
-                        };
-                        if needed > WINDOW {
-                            break;
-                        }
+                    while left > 0 && at + 64 < values.len() {
+                        let needed = digits_needed(&planes, at);
                         counts[needed] += 1;
                         left -= 1;
-                        at += needed;
+                        at += needed.min(LONGEST);
                     }
                 }
             }
@@ -149,37 +130,13 @@ impl CouponCollector {
     }
 }
 
-/// Notes the lengths of collections at most of the places where one will start, and 0 elsewhere.
-///
-/// Each collection waits for the one before, so several series run side by side from arbitrary
-/// places. Each soon ends a collection where the true series does, and is that series from then on.
+/// How many digits from `start` on hold all the digits; 64 if that is not enough.
 #[inline(always)]
-fn guess_collections<const BITS: usize>(
-    planes: &[Plane; BITS],
-    end: usize,
-    guessed: &mut [u8; BLOCK],
-) {
-    const SERIES: usize = 4;
-    guessed.fill(0);
-    let mut starts: [usize; SERIES] = std::array::from_fn(|series| series * end / SERIES);
-    while starts[0] < end / SERIES {
-        for start in &mut starts {
-            let needed = digits_needed(planes, *start);
-            guessed[*start % BLOCK] = needed as u8;
-            *start += needed;
-        }
-    }
-}
-
-/// How many digits from `start` on hold all the digits, if that is at most [`WINDOW`].
-#[inline(always)]
-fn digits_needed<const BITS: usize>(planes: &[Plane; BITS], start: usize) -> usize {
+fn digits_needed<const BITS: usize>(planes: &[Vec<u64>; BITS], start: usize) -> usize {
     let mut positions = [u64::MAX; 16];
     for (bit, plane) in planes.iter().enumerate() {
-        let bytes = plane[start % BLOCK / 8..]
-            .first_chunk()
-            .expect("the plane has spare bytes");
-        let window = u64::from_le_bytes(*bytes) >> (start % 8);
+        let (low, high) = (plane[start / 64], plane[start / 64 + 1]);
+        let window = low >> (start % 64) | high << 1 << (63 - start % 64);
         for digit in 0..1 << bit {
             positions[digit + (1 << bit)] = positions[digit] & window;
             positions[digit] &= !window;

@@ -8,6 +8,7 @@
 //! a pointer. Only phrases of `k` bits or more, which a random stream seldom has, go in a tree.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use super::super::bits::DrawBits;
 #[cfg(test)]
@@ -48,8 +49,39 @@ struct Dictionary {
     bitmap: Vec<u64>,
     /// The node of each phrase of length `depth` that has been extended.
     roots: HashMap<u64, u32>,
-    /// Each node's children; 0, which is no node's child, where there is none.
-    nodes: Vec<[u32; 2]>,
+    nodes: Vec<Node>,
+}
+
+/// A stretch of the tree with no fork. Every bit of it ends a phrase.
+#[derive(Clone, Copy, Default)]
+struct Node {
+    /// Where in the string its bits are.
+    start: u32,
+    len: u32,
+    /// By their first bit; 0, which is no node's child, where there is none.
+    children: [u32; 2],
+}
+
+impl Node {
+    fn leaf(place: Range<usize>) -> Self {
+        Self {
+            start: place.start as u32,
+            len: place.len() as u32,
+            children: [0; 2],
+        }
+    }
+
+    /// How many of its bits equal those at `place`.
+    fn common_length(self, bits: &BitString, place: Range<usize>) -> usize {
+        let most = place.len().min(self.len as usize);
+        for done in (0..most).step_by(64) {
+            let differences = bits.word(self.start as usize + done) ^ bits.word(place.start + done);
+            if differences != 0 {
+                return most.min(done + differences.leading_zeros() as usize);
+            }
+        }
+        most
+    }
 }
 
 impl Dictionary {
@@ -94,22 +126,43 @@ impl Dictionary {
 
     fn add_long_phrase(&mut self, bits: &BitString, start: usize) -> Option<usize> {
         let root = self.roots.entry(bits.window(start) >> (64 - self.depth));
-        let mut node = *root.or_insert_with(|| {
-            self.nodes.push([0, 0]);
-            self.nodes.len() as u32 - 1
-        });
-        for place in start + self.depth..self.end {
-            let unused = self.nodes.len() as u32;
-            let child = &mut self.nodes[node as usize][(bits.window(place) >> 63) as usize];
-            if *child == 0 {
-                *child = unused;
-                self.nodes.push([0, 0]);
-                return Some(place + 1);
+        let nodes = &mut self.nodes;
+        let mut index = *root.or_insert_with(|| push(nodes, Node::default())) as usize;
+        let mut place = start + self.depth;
+        loop {
+            let node = nodes[index];
+            let common = node.common_length(bits, place..self.end);
+            let (after, is_whole) = (place + common, common == node.len as usize);
+            let is_leaf = is_whole && node.children == [0; 2];
+            if after == self.end {
+                return (!is_leaf).then_some(self.end);
             }
-            node = *child;
+            if is_leaf {
+                nodes[index] = Node::leaf(place..after + 1);
+                return Some(after + 1);
+            }
+            let bit = (bits.window(after) >> 63) as usize;
+            if !is_whole {
+                let rest = Node {
+                    start: node.start + common as u32,
+                    len: node.len - common as u32,
+                    ..node
+                };
+                nodes[index] = Node::leaf(place..after);
+                nodes[index].children[1 - bit] = push(nodes, rest);
+            }
+            if nodes[index].children[bit] == 0 {
+                nodes[index].children[bit] = push(nodes, Node::leaf(after..after + 1));
+                return Some(after + 1);
+            }
+            (index, place) = (node.children[bit] as usize, after);
         }
-        (self.nodes[node as usize] != [0, 0]).then_some(self.end)
     }
+}
+
+fn push(nodes: &mut Vec<Node>, node: Node) -> u32 {
+    nodes.push(node);
+    nodes.len() as u32 - 1
 }
 
 #[inline(always)]

@@ -52,8 +52,8 @@ impl Family for MaxOft {
                 #[inline(always)]
                 |sorted| {
                     cells.resize(sorted.len(), 0);
-                    for (cell, power) in cells.iter_mut().zip(&*sorted) {
-                        *cell = nearest((power * d as f64).floor());
+                    for (cell, &power) in cells.iter_mut().zip(&*sorted) {
+                        *cell = self.cell(power);
                     }
                     let ends = &mut ends[..];
                     for (end, &cell) in (seen + 1..).zip(&cells) {
@@ -122,6 +122,11 @@ impl MaxOft {
         maxima.truncate(values.len() / t);
     }
 
+    #[inline(always)]
+    fn cell(&self, power: f64) -> u32 {
+        nearest((power * self.d as f64).floor())
+    }
+
     /// The power of each maximum, by repeated squaring.
     #[inline(always)]
     fn raise(&self, maxima: &[u32], powers: &mut Vec<f64>) {
@@ -178,11 +183,11 @@ mod tests {
             let (d, t) = (test.d as f64, f64::from(t));
             let edge = |cell| (cell as f64 / d).powf(1.0 / t) / uniform(1, 0);
             let maxima: Vec<_> = (0..=test.d).map(|cell| edge(cell).round() as u32).collect();
-            let mut cells = Vec::new();
-            test.place(&maxima, &mut Vec::new(), &mut cells);
-            for (maximum, cell) in maxima.into_iter().zip(cells) {
+            let mut powers = Vec::new();
+            test.raise(&maxima, &mut powers);
+            for (maximum, power) in maxima.into_iter().zip(powers) {
                 assert_eq!(
-                    cell,
+                    test.cell(power),
                     (uniform(maximum, 0).powf(t) * d) as u32,
                     "{maximum}, t = {t}"
                 );
