@@ -34,6 +34,8 @@ fn build() -> Result<(), String> {
 
     let installation = testu01::obtain(&out_dir)?;
     installation.link();
+    println!("cargo::rustc-check-cfg=cfg(testu01)");
+    println!("cargo::rustc-cfg=testu01");
     #[cfg(feature = "bindgen")]
     bindings::generate(&installation, &out_dir)?;
     practrand::link_if_installed()

@@ -106,6 +106,24 @@ pub(super) fn anderson_darling_p_value(uniforms: &[f64]) -> f64 {
     anderson_darling_tail(uniforms.len() as u64, statistic)
 }
 
+/// The uniforms that one round of the spacings transformation makes of `uniforms`.
+pub(super) fn transformed_spacings(uniforms: &[f64]) -> Vec<f64> {
+    // The library counts from 1.
+    let mut points = [&[0.0], uniforms, &[1.0]].concat();
+    points.sort_unstable_by(f64::total_cmp);
+    let mut spacings: Vec<f64> = points.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    let _library = Library::acquire();
+    // SAFETY: the lock is held, and both arrays have the entries 0 to `uniforms.len()`.
+    unsafe {
+        sys::gofs_IterateSpacings(
+            points.as_mut_ptr(),
+            spacings.as_mut_ptr(),
+            uniforms.len() as _,
+        )
+    };
+    points[1..=uniforms.len()].to_vec()
+}
+
 /// The right tail of the Anderson-Darling statistic of `n` values.
 pub(super) fn anderson_darling_tail(n: u64, statistic: f64) -> f64 {
     assert!(n > 0);

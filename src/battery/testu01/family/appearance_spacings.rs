@@ -10,7 +10,7 @@
 use std::f64::consts::LN_2;
 
 use super::super::bits::DrawBits;
-#[cfg(test)]
+#[cfg(all(test, testu01))]
 use super::super::ffi::sys;
 use super::super::fit;
 use super::super::reader::{Reader, Stop};
@@ -135,7 +135,7 @@ impl Family for AppearanceSpacings {
         Ok(vec![fit::normal_p_value(&[(mean - MEAN) / deviation])])
     }
 
-    #[cfg(test)]
+    #[cfg(all(test, testu01))]
     unsafe fn stock(&self, generator: *mut sys::unif01_Gen) -> Vec<f64> {
         let &Self {
             reps,

@@ -6,7 +6,7 @@
 //! Fast because a field's partners lie in it and in the next, so a vector of values takes two
 //! shifts and a population count.
 
-#[cfg(test)]
+#[cfg(all(test, testu01))]
 use super::super::ffi::sys;
 use super::super::fit;
 use super::super::reader::{Reader, Stop};
@@ -81,7 +81,7 @@ impl Family for AutoCor {
         Ok(vec![fit::normal_p_value(&statistics)])
     }
 
-    #[cfg(test)]
+    #[cfg(all(test, testu01))]
     unsafe fn stock(&self, generator: *mut sys::unif01_Gen) -> Vec<f64> {
         let &Self { reps, n, r, s, d } = self;
         // SAFETY: the caller holds the lock.

@@ -10,7 +10,7 @@
 //! runs that end at the next length, and counts the rest.
 
 use super::super::bits::DrawBits;
-#[cfg(test)]
+#[cfg(all(test, testu01))]
 use super::super::ffi::sys;
 use super::super::fit;
 use super::super::reader::{Reader, Stop};
@@ -161,7 +161,7 @@ impl Family for BitRun {
         ])
     }
 
-    #[cfg(test)]
+    #[cfg(all(test, testu01))]
     unsafe fn stock(&self, generator: *mut sys::unif01_Gen) -> Vec<f64> {
         let &Self { reps, n, r, s } = self;
         // SAFETY: the caller holds the lock, and the result is read before it is deleted.

@@ -15,8 +15,9 @@
 use super::{Draws, Family};
 use crate::backend::Backend;
 use crate::battery::testu01::cells::{add_pairs_counted_twice, draw_coordinates, poisson_p_value};
-use crate::battery::testu01::ffi::{Library, sys};
-use crate::battery::testu01::fit::anderson_darling_p_value;
+#[cfg(all(test, testu01))]
+use crate::battery::testu01::ffi::sys;
+use crate::battery::testu01::fit::{anderson_darling_p_value, transformed_spacings};
 use crate::battery::testu01::reader::{Reader, Stop};
 use crate::battery::testu01::{Engine, Statistic};
 use crate::kernel::memory::HugeBuffer;
@@ -111,7 +112,7 @@ impl Family for ClosePairs {
         }
     }
 
-    #[cfg(test)]
+    #[cfg(all(test, testu01))]
     unsafe fn stock(&self, generator: *mut sys::unif01_Gen) -> Vec<f64> {
         let (reps, n, r, t, m) = (
             self.reps as _,
@@ -150,7 +151,7 @@ impl Family for ClosePairs {
 ///
 /// # Safety
 /// The library's lock must be held, and `result` be live.
-#[cfg(test)]
+#[cfg(all(test, testu01))]
 unsafe fn use_result(result: *mut sys::snpair_Res) {
     use std::ffi::c_void;
 
@@ -174,24 +175,6 @@ unsafe fn use_result(result: *mut sys::snpair_Res) {
 const HALF_TURN: f64 = (1u64 << 31) as f64;
 /// TestU01 keeps no more than this many jumps of one replication.
 const MOST_JUMPS: usize = 50_000;
-
-/// The uniforms that one round of the spacings transformation makes of `uniforms`.
-fn transformed_spacings(uniforms: &[f64]) -> Vec<f64> {
-    // The library counts from 1.
-    let mut points = [&[0.0], uniforms, &[1.0]].concat();
-    points.sort_unstable_by(f64::total_cmp);
-    let mut spacings: Vec<f64> = points.windows(2).map(|pair| pair[1] - pair[0]).collect();
-    let _library = Library::acquire();
-    // SAFETY: the lock is held, and both arrays have the entries 0 to `uniforms.len()`.
-    unsafe {
-        sys::gofs_IterateSpacings(
-            points.as_mut_ptr(),
-            spacings.as_mut_ptr(),
-            uniforms.len() as _,
-        )
-    };
-    points[1..=uniforms.len()].to_vec()
-}
 
 #[cfg(test)]
 mod tests {

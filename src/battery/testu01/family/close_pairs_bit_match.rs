@@ -11,7 +11,7 @@ use super::{Draws, Family};
 use crate::backend::Backend;
 use crate::battery::testu01::Engine;
 use crate::battery::testu01::cells::draw_coordinates;
-#[cfg(test)]
+#[cfg(all(test, testu01))]
 use crate::battery::testu01::ffi::sys;
 use crate::battery::testu01::fit::discrete_p_value;
 use crate::battery::testu01::reader::{Reader, Stop};
@@ -59,7 +59,7 @@ impl Family for ClosePairsBitMatch {
         Ok(vec![discrete_p_value(1.0 - longer, longer)])
     }
 
-    #[cfg(test)]
+    #[cfg(all(test, testu01))]
     unsafe fn stock(&self, generator: *mut sys::unif01_Gen) -> Vec<f64> {
         let (reps, n, r, t) = (self.reps as _, self.n as _, self.r as _, self.t as _);
         // SAFETY: the caller holds the lock, and the result is read before it is deleted.

@@ -9,7 +9,7 @@
 use super::{Draws, Family};
 use crate::backend::Backend;
 use crate::battery::testu01::cells::{Grid, collisions_p_value};
-#[cfg(test)]
+#[cfg(all(test, testu01))]
 use crate::battery::testu01::ffi::sys;
 use crate::battery::testu01::reader::{Reader, Stop};
 use crate::kernel::collisions::Collisions;
@@ -44,7 +44,7 @@ impl Family for Collision {
         )])
     }
 
-    #[cfg(test)]
+    #[cfg(all(test, testu01))]
     unsafe fn stock(&self, generator: *mut sys::unif01_Gen) -> Vec<f64> {
         let (reps, n, r, d, t) = (
             self.reps as _,

@@ -9,7 +9,7 @@
 use super::{Draws, Family};
 use crate::backend::Backend;
 use crate::battery::testu01::cells::{Orderings, collisions_p_value};
-#[cfg(test)]
+#[cfg(all(test, testu01))]
 use crate::battery::testu01::ffi::sys;
 use crate::battery::testu01::reader::{Reader, Stop};
 use crate::kernel::collisions::Collisions;
@@ -43,7 +43,7 @@ impl Family for CollisionPermut {
         )])
     }
 
-    #[cfg(test)]
+    #[cfg(all(test, testu01))]
     unsafe fn stock(&self, generator: *mut sys::unif01_Gen) -> Vec<f64> {
         let (reps, n, r, t) = (self.reps as _, self.n as _, self.r as _, self.t as _);
         // SAFETY: the caller holds the lock, and the result is read before it is deleted.

@@ -6,7 +6,7 @@
 //! Each bit of the digits is gathered into a plane. From 64 positions of the planes, a few logical
 //! operations give the positions of every digit, and the latest first appearance is the length.
 
-#[cfg(test)]
+#[cfg(all(test, testu01))]
 use super::super::ffi::sys;
 use super::super::fit;
 use super::super::reader::{Reader, Stop};
@@ -51,7 +51,7 @@ impl Family for CouponCollector {
         Ok(vec![p_value])
     }
 
-    #[cfg(test)]
+    #[cfg(all(test, testu01))]
     unsafe fn stock(&self, generator: *mut sys::unif01_Gen) -> Vec<f64> {
         // SAFETY: the caller holds the lock, and lends the generator.
         unsafe {

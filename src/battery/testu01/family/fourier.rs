@@ -8,7 +8,7 @@
 //! runs the rest on whole vectors. Single precision would show in the p-value.
 
 use super::super::bits::DrawBits;
-#[cfg(test)]
+#[cfg(all(test, testu01))]
 use super::super::ffi::sys;
 use super::super::fit;
 use super::super::reader::{Reader, Stop};
@@ -61,7 +61,7 @@ impl Family for Fourier3 {
         Ok(vec![fit::anderson_darling_p_value(&uniforms)])
     }
 
-    #[cfg(test)]
+    #[cfg(all(test, testu01))]
     unsafe fn stock(&self, generator: *mut sys::unif01_Gen) -> Vec<f64> {
         let &Self { reps, k, r, s } = self;
         // SAFETY: the caller holds the lock, and the result is read before it is deleted.

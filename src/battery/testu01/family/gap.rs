@@ -6,7 +6,7 @@
 //! Vector comparisons mark the hits, and only the marks are visited, eight at a time so that
 //! their number seldom decides a branch.
 
-#[cfg(test)]
+#[cfg(all(test, testu01))]
 use super::super::ffi::sys;
 use super::super::fit;
 use super::super::reader::{Reader, Stop};
@@ -46,7 +46,7 @@ impl Family for Gap {
         Ok(vec![counts.map_or(0.0, p_value)])
     }
 
-    #[cfg(test)]
+    #[cfg(all(test, testu01))]
     unsafe fn stock(&self, generator: *mut sys::unif01_Gen) -> Vec<f64> {
         // SAFETY: the caller holds the lock, and lends the generator.
         unsafe {

@@ -7,7 +7,7 @@
 
 use std::f64::consts::PI;
 
-#[cfg(test)]
+#[cfg(all(test, testu01))]
 use super::super::ffi::sys;
 use super::super::fit;
 use super::super::reader::{Reader, Stop};
@@ -57,7 +57,7 @@ impl Family for Gcd {
         Ok(vec![p_value])
     }
 
-    #[cfg(test)]
+    #[cfg(all(test, testu01))]
     unsafe fn stock(&self, generator: *mut sys::unif01_Gen) -> Vec<f64> {
         // SAFETY: the caller holds the lock, and lends the generator.
         unsafe {

@@ -7,7 +7,7 @@
 //! Fast because weights are population counts of packed words.
 
 use super::super::bits::weights;
-#[cfg(test)]
+#[cfg(all(test, testu01))]
 use super::super::ffi::sys;
 use super::super::fit;
 use super::super::reader::{Reader, Stop};
@@ -94,7 +94,7 @@ impl Family for HammingIndep {
         Ok(vec![fit::chi_square_p_value(degrees[0], &statistics)])
     }
 
-    #[cfg(test)]
+    #[cfg(all(test, testu01))]
     unsafe fn stock(&self, generator: *mut sys::unif01_Gen) -> Vec<f64> {
         let &Self { reps, n, r, s, l } = self;
         // SAFETY: the caller holds the lock, and the result is read before it is deleted.

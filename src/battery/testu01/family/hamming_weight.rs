@@ -5,7 +5,7 @@
 //!
 //! Fast because the order of bits is immaterial: values are masked and counted a vector at a time.
 
-#[cfg(test)]
+#[cfg(all(test, testu01))]
 use super::super::ffi::sys;
 use super::super::fit;
 use super::super::reader::{Reader, Stop};
@@ -72,7 +72,7 @@ impl Family for HammingWeight2 {
         Ok(vec![fit::chi_square_p_value(self.blocks(), &statistics)])
     }
 
-    #[cfg(test)]
+    #[cfg(all(test, testu01))]
     unsafe fn stock(&self, generator: *mut sys::unif01_Gen) -> Vec<f64> {
         let &Self { reps, n, r, s, l } = self;
         // SAFETY: the caller holds the lock.

@@ -11,7 +11,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::super::bits::DrawBits;
-#[cfg(test)]
+#[cfg(all(test, testu01))]
 use super::super::ffi::sys;
 use super::super::fit;
 use super::super::reader::{Reader, Stop};
@@ -206,7 +206,7 @@ impl Family for LempelZiv {
         Ok(vec![fit::normal_p_value(&statistics)])
     }
 
-    #[cfg(test)]
+    #[cfg(all(test, testu01))]
     unsafe fn stock(&self, generator: *mut sys::unif01_Gen) -> Vec<f64> {
         let &Self { reps, k, r, s } = self;
         // SAFETY: the caller holds the lock.

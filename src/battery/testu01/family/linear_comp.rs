@@ -5,7 +5,7 @@
 //! [`crate::kernel::linear_complexity`] says why it is fast.
 
 use super::super::bits::DrawBits;
-#[cfg(test)]
+#[cfg(all(test, testu01))]
 use super::super::ffi::sys;
 use super::super::fit;
 use super::super::reader::{Reader, Stop};
@@ -61,7 +61,7 @@ impl Family for LinearComp {
         ])
     }
 
-    #[cfg(test)]
+    #[cfg(all(test, testu01))]
     unsafe fn stock(&self, generator: *mut sys::unif01_Gen) -> Vec<f64> {
         let &Self { reps, n, r, s } = self;
         // SAFETY: the caller holds the lock, and the result is read before it is deleted.

@@ -10,7 +10,7 @@ use std::f64::consts::LN_2;
 
 use super::super::Engine;
 use super::super::bits::DrawBits;
-#[cfg(test)]
+#[cfg(all(test, testu01))]
 use super::super::ffi::sys;
 use super::super::fit::{self, Classes};
 use super::super::reader::{Reader, Stop};
@@ -145,7 +145,7 @@ impl Family for LongestHeadRun {
         ])
     }
 
-    #[cfg(test)]
+    #[cfg(all(test, testu01))]
     unsafe fn stock(&self, generator: *mut sys::unif01_Gen) -> Vec<f64> {
         let &Self { reps, n, r, s, l } = self;
         // SAFETY: the caller holds the lock, and the result is read before it is deleted.

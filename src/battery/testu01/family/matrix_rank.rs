@@ -6,7 +6,7 @@
 use super::super::bits::DrawBits;
 use super::super::fit::Classes;
 use super::super::reader::{Reader, Stop};
-#[cfg(test)]
+#[cfg(all(test, testu01))]
 use super::super::{ffi::sys, fit};
 use super::{Draws, Family};
 use crate::backend::Backend;
@@ -86,7 +86,7 @@ impl Family for MatrixRank {
         Ok(vec![classes.p_value(self.reps, sample)?])
     }
 
-    #[cfg(test)]
+    #[cfg(all(test, testu01))]
     unsafe fn stock(&self, generator: *mut sys::unif01_Gen) -> Vec<f64> {
         let &Self { reps, n, r, s, l } = self;
         // SAFETY: the caller holds the lock.

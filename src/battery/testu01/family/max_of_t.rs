@@ -4,7 +4,7 @@
 //! and an Anderson-Darling test takes them as they are. The maxima and powers are vector code, and
 //! the sort takes linear time.
 
-#[cfg(test)]
+#[cfg(all(test, testu01))]
 use super::super::ffi::sys;
 use super::super::fit;
 use super::super::reader::{Reader, Stop};
@@ -72,7 +72,7 @@ impl Family for MaxOft {
         Ok(vec![chi_square, anderson_darling::second_level(&p_values)])
     }
 
-    #[cfg(test)]
+    #[cfg(all(test, testu01))]
     unsafe fn stock(&self, generator: *mut sys::unif01_Gen) -> Vec<f64> {
         // SAFETY: the caller holds the lock, and lends the generator.
         unsafe {

@@ -118,6 +118,6 @@ pub(super) trait Family: std::fmt::Debug + Sync {
     ///
     /// # Safety
     /// To be called inside `Library::feed`, with the generator that it gives.
-    #[cfg(test)]
+    #[cfg(all(test, testu01))]
     unsafe fn stock(&self, generator: *mut super::ffi::sys::unif01_Gen) -> Vec<f64>;
 }

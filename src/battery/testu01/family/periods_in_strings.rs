@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 
 use super::super::fit::Classes;
 use super::super::reader::{Reader, Stop};
-#[cfg(test)]
+#[cfg(all(test, testu01))]
 use super::super::{ffi::sys, fit};
 use super::{Draws, Family};
 use crate::backend::Backend;
@@ -187,7 +187,7 @@ impl Family for PeriodsInStrings {
         Ok(vec![Classes::merged(expected).p_value(self.reps, sample)?])
     }
 
-    #[cfg(test)]
+    #[cfg(all(test, testu01))]
     unsafe fn stock(&self, generator: *mut sys::unif01_Gen) -> Vec<f64> {
         let &Self { reps, n, r, s } = self;
         // SAFETY: the caller holds the lock.

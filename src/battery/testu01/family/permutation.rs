@@ -9,7 +9,7 @@
 use super::{Draws, Family};
 use crate::backend::Backend;
 use crate::battery::testu01::cells::{Orderings, pearson_p_value};
-#[cfg(test)]
+#[cfg(all(test, testu01))]
 use crate::battery::testu01::ffi::sys;
 use crate::battery::testu01::reader::{Reader, Stop};
 use crate::kernel::cell_counter::CellCounter;
@@ -38,7 +38,7 @@ impl Family for Permutation {
         Ok(vec![pearson_p_value(self.n, k, k - 1, statistic)])
     }
 
-    #[cfg(test)]
+    #[cfg(all(test, testu01))]
     unsafe fn stock(&self, generator: *mut sys::unif01_Gen) -> Vec<f64> {
         let (n, r, t) = (self.n as _, self.r as _, self.t as _);
         let test = |result| {

@@ -9,7 +9,7 @@
 use std::array::from_fn;
 
 use super::super::bits::DrawBits;
-#[cfg(test)]
+#[cfg(all(test, testu01))]
 use super::super::ffi::sys;
 use super::super::fit::{self, Classes};
 use super::super::reader::{Reader, Stop};
@@ -159,7 +159,7 @@ impl Family for RandomWalk {
         Ok(counts.iter().zip(distributions(l)).map(p_value).collect())
     }
 
-    #[cfg(test)]
+    #[cfg(all(test, testu01))]
     unsafe fn stock(&self, generator: *mut sys::unif01_Gen) -> Vec<f64> {
         let &Self { reps, n, r, s, l } = self;
         // SAFETY: the caller holds the lock, and the result is read before it is deleted.

@@ -6,7 +6,7 @@
 //! Vector comparisons mark where runs start. Shifting the marks gives those of each run's second
 //! value, third value and so on, and their population counts are the runs at least that long.
 
-#[cfg(test)]
+#[cfg(all(test, testu01))]
 use super::super::ffi::sys;
 use super::super::fit;
 use super::super::reader::{Reader, Stop};
@@ -66,7 +66,7 @@ impl Family for Run {
         Ok(vec![fit::chi_square_p_value(6, &statistics)])
     }
 
-    #[cfg(test)]
+    #[cfg(all(test, testu01))]
     unsafe fn stock(&self, generator: *mut sys::unif01_Gen) -> Vec<f64> {
         // SAFETY: the caller holds the lock, and lends the generator.
         unsafe {

@@ -3,7 +3,7 @@
 //! The statistic is √(12 / (n - k)) Σ (uⱼ uⱼ₊ₖ - 1/4), which the library takes to be standard
 //! normal. The products are added as integers, so vectors may take them in any order.
 
-#[cfg(test)]
+#[cfg(all(test, testu01))]
 use super::super::ffi::sys;
 use super::super::fit;
 use super::super::reader::{Reader, Stop};
@@ -53,7 +53,7 @@ impl Family for SampleCorr {
         Ok(vec![fit::normal_p_value(&statistics)])
     }
 
-    #[cfg(test)]
+    #[cfg(all(test, testu01))]
     unsafe fn stock(&self, generator: *mut sys::unif01_Gen) -> Vec<f64> {
         // SAFETY: the caller holds the lock, and lends the generator.
         unsafe {

@@ -3,9 +3,9 @@
 //! An Anderson-Darling test compares them with their exact distribution. The sums are sorted
 //! first, so that long stretches share one short polynomial for that distribution.
 
-#[cfg(test)]
+#[cfg(all(test, testu01))]
 use super::super::ffi::sys;
-#[cfg(test)]
+#[cfg(all(test, testu01))]
 use super::super::fit;
 use super::super::reader::{Reader, Stop};
 use super::super::uniforms::columns::{LANES, reduce_groups};
@@ -51,7 +51,7 @@ impl Family for SampleMean {
         )])
     }
 
-    #[cfg(test)]
+    #[cfg(all(test, testu01))]
     unsafe fn stock(&self, generator: *mut sys::unif01_Gen) -> Vec<f64> {
         // SAFETY: the caller holds the lock, and lends the generator.
         unsafe {

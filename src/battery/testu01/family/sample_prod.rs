@@ -3,9 +3,9 @@
 //! An Anderson-Darling test compares them with F(x) = x Σ (-ln x)^j / j!, over j < t. The products,
 //! logarithms and polynomials are vector code, and the sort takes linear time.
 
-#[cfg(test)]
+#[cfg(all(test, testu01))]
 use super::super::ffi::sys;
-#[cfg(test)]
+#[cfg(all(test, testu01))]
 use super::super::fit;
 use super::super::reader::{Reader, Stop};
 use super::super::uniforms::columns::{LANES, reduce_groups};
@@ -61,7 +61,7 @@ impl Family for SampleProd {
         Ok(vec![anderson_darling::second_level(&p_values)])
     }
 
-    #[cfg(test)]
+    #[cfg(all(test, testu01))]
     unsafe fn stock(&self, generator: *mut sys::unif01_Gen) -> Vec<f64> {
         // SAFETY: the caller holds the lock, and lends the generator.
         unsafe {

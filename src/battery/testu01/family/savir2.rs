@@ -6,7 +6,7 @@
 //!
 //! Each lane of a vector follows one descent.
 
-#[cfg(test)]
+#[cfg(all(test, testu01))]
 use super::super::ffi::sys;
 use super::super::fit;
 use super::super::reader::{Reader, Stop};
@@ -55,7 +55,7 @@ impl Family for Savir2 {
         Ok(vec![p_value])
     }
 
-    #[cfg(test)]
+    #[cfg(all(test, testu01))]
     unsafe fn stock(&self, generator: *mut sys::unif01_Gen) -> Vec<f64> {
         // SAFETY: the caller holds the lock, and lends the generator.
         unsafe {

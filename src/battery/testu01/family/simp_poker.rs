@@ -3,7 +3,7 @@
 //! A chi-square test compares the counts with the occupancy distribution. `d` = `k` is 8, 16, 32
 //! or 64. A vector shift makes each digit a set of one bit, and the count is the size of the union.
 
-#[cfg(test)]
+#[cfg(all(test, testu01))]
 use super::super::ffi::sys;
 use super::super::fit;
 use super::super::reader::{Reader, Stop};
@@ -44,7 +44,7 @@ impl Family for SimpPoker {
         Ok(vec![p_value])
     }
 
-    #[cfg(test)]
+    #[cfg(all(test, testu01))]
     unsafe fn stock(&self, generator: *mut sys::unif01_Gen) -> Vec<f64> {
         // SAFETY: the caller holds the lock, and lends the generator.
         unsafe {

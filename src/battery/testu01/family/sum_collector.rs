@@ -5,7 +5,7 @@
 //!
 //! Vectors of 16-bit totals settle nearly every sum, and the rest are added up in full.
 
-#[cfg(test)]
+#[cfg(all(test, testu01))]
 use super::super::ffi::sys;
 use super::super::fit;
 use super::super::reader::{Reader, Stop};
@@ -45,7 +45,7 @@ impl Family for SumCollector {
         Ok(vec![p_value])
     }
 
-    #[cfg(test)]
+    #[cfg(all(test, testu01))]
     unsafe fn stock(&self, generator: *mut sys::unif01_Gen) -> Vec<f64> {
         // SAFETY: the caller holds the lock, and lends the generator.
         unsafe {

@@ -3,7 +3,7 @@
 //! The count is binomial, and a chi-square test compares the `n` counts with that. `beta` is a
 //! power of 1/2, so a vector of values is judged by one test of bits.
 
-#[cfg(test)]
+#[cfg(all(test, testu01))]
 use super::super::ffi::sys;
 use super::super::fit;
 use super::super::reader::{Reader, Stop};
@@ -46,7 +46,7 @@ impl Family for WeightDistrib {
         Ok(vec![p_value])
     }
 
-    #[cfg(test)]
+    #[cfg(all(test, testu01))]
     unsafe fn stock(&self, generator: *mut sys::unif01_Gen) -> Vec<f64> {
         // SAFETY: the caller holds the lock, and lends the generator.
         unsafe {
