@@ -14,18 +14,20 @@ use crate::word::{Cursor, Word};
 /// At 20 bytes a letter, the table of a block fits the level 1 cache beside the output.
 const BLOCK_SIZE: usize = 1024;
 
-/// A word with more kinds of block than this has its tables rebuilt as they come.
-const MAX_BLOCKS: usize = 32;
+/// A word with more kinds of block or of passage than this has them rebuilt as they come.
+const MOST_KINDS: usize = 32;
 
-/// Blocks taken from the word at a time. The processor foresees the branches of a walk through the
-/// word only if no other work comes between them.
-const BLOCKS_AT_ONCE: usize = 64;
+/// A passage is a long block, whose short ones are listed once: a walk through the word for each
+/// would take a tenth of the time.
+const PASSAGE_SIZE: usize = 32 * BLOCK_SIZE;
 
 pub(in crate::generator) struct FusedShuffle {
     backend: Backend,
-    cursor: Cursor,
+    passage_cursor: Cursor,
+    block_cursor: Cursor,
     /// Each generator and its seed, scaled to the modulus 2^64.
     components: Vec<(Wrapping, u64)>,
+    passages: Vec<Passage>,
     blocks: Vec<Block>,
     tables: Vec<Table>,
     /// The states at the start of the current block.
@@ -33,9 +35,15 @@ pub(in crate::generator) struct FusedShuffle {
     /// The current block, and how many of its values have been given.
     current: usize,
     given: usize,
-    /// The blocks that follow it, last first.
+    /// The rest of its passage, last first.
     coming: Vec<usize>,
     position: u64,
+}
+
+struct Passage {
+    id: usize,
+    /// Last first.
+    blocks: Vec<usize>,
 }
 
 struct Block {
@@ -43,7 +51,8 @@ struct Block {
     length: usize,
     table: usize,
     /// What the whole block does to each state.
-    strides: Vec<Wrapping>,
+    multipliers: [u64; MAX_LETTERS],
+    increments: [u64; MAX_LETTERS],
 }
 
 /// It serves every block that is a prefix of `letters`: for Fibonacci or Tribonacci, all of them.
@@ -66,7 +75,9 @@ impl FusedShuffle {
         let mut shuffle = Self {
             backend,
             components: scaled.collect::<Option<_>>()?,
-            cursor: word.cursor_with_blocks(BLOCK_SIZE).ok()?,
+            passage_cursor: word.cursor_with_blocks(PASSAGE_SIZE).ok()?,
+            block_cursor: word.cursor_with_blocks(BLOCK_SIZE).ok()?,
+            passages: Vec::new(),
             blocks: Vec::new(),
             tables: Vec::new(),
             states: [0; _],
@@ -79,30 +90,55 @@ impl FusedShuffle {
         Some(shuffle)
     }
 
-    /// Moves to the next block, and if none is in hand takes up to `most` from the word.
-    fn next_block(&mut self, most: usize) {
-        if self.coming.is_empty() {
-            if self.blocks.len() == MAX_BLOCKS {
+    /// Moves from anywhere in a block to the start of the next.
+    #[inline(always)]
+    fn next_block(&mut self) -> Result<(), StreamError> {
+        let block = &self.blocks[self.current];
+        let strides = block.multipliers.into_iter().zip(block.increments);
+        for (state, (a, c)) in self.states.iter_mut().zip(strides) {
+            *state = Wrapping { a, c }.apply(*state);
+        }
+        match self.coming.pop() {
+            Some(block) => self.current = block,
+            None => self.next_passage()?,
+        }
+        Ok(())
+    }
+
+    /// Makes the first block of the next passage the current one.
+    fn next_passage(&mut self) -> Result<(), StreamError> {
+        let start = self.passage_cursor.position();
+        let (id, _) = self.passage_cursor.take_block();
+        if let Some(known) = self.passages.iter().find(|passage| passage.id == id) {
+            self.coming.clone_from(&known.blocks);
+        } else {
+            if self.blocks.len() >= MOST_KINDS {
                 self.blocks.clear();
                 self.tables.clear();
             }
-            while self.coming.len() < most && self.blocks.len() < MAX_BLOCKS {
-                let block = self.take_block();
-                self.coming.push(block);
+            if self.blocks.is_empty() || self.passages.len() == MOST_KINDS {
+                self.passages.clear();
             }
-            self.coming.reverse();
+            (self.block_cursor.seek_block(start)).map_err(|_| StreamError::TooFar)?;
+            let mut blocks = Vec::new();
+            while self.block_cursor.position() < self.passage_cursor.position() {
+                blocks.push(self.take_block());
+            }
+            blocks.reverse();
+            self.coming.clone_from(&blocks);
+            self.passages.push(Passage { id, blocks });
         }
-        self.current = self.coming.pop().expect("one was taken");
+        self.current = self.coming.pop().expect("no passage is empty");
+        Ok(())
     }
 
     /// Where the word's next block is in `blocks`.
-    #[inline(always)]
     fn take_block(&mut self) -> usize {
-        let (id, letters) = self.cursor.take_block();
+        let (id, letters) = self.block_cursor.take_block();
         if let Some(known) = self.blocks.iter().position(|block| block.id == id) {
             return known;
         }
-        let mut strides = vec![Wrapping::IDENTITY; self.components.len()];
+        let mut strides = [Wrapping::IDENTITY; MAX_LETTERS];
         let mut rows = vec![Row::default(); letters.len().div_ceil(ROW)];
         for (index, &letter) in letters.iter().enumerate() {
             let stride = &mut strides[usize::from(letter)];
@@ -128,29 +164,30 @@ impl FusedShuffle {
             id,
             length: letters.len(),
             table,
-            strides,
+            multipliers: strides.map(|stride| stride.a),
+            increments: strides.map(|stride| stride.c),
         });
         self.blocks.len() - 1
     }
 
     /// Gives some values of the current block, and says how many.
+    #[inline(always)]
     fn fill_from_block(&mut self, out: &mut [u32]) -> usize {
         let block = &self.blocks[self.current];
         let rows = &self.tables[block.table].rows;
         let (rows, place) = (&rows[self.given / ROW..], self.given % ROW);
-        let evaluate = |out: &mut [[u32; ROW]]| {
-            table::evaluate(self.backend, rows, &self.states, self.components.len(), out);
-        };
+        let (backend, letters) = (self.backend, self.components.len());
         let mut count = (block.length - self.given).min(out.len());
         if place > 0 || out.len() < ROW {
             let mut values = [[0; ROW]];
-            evaluate(&mut values);
+            table::evaluate(backend, rows, &self.states, letters, &mut values);
             count = count.min(ROW - place);
             out[..count].copy_from_slice(&values[0][place..][..count]);
         } else {
             // The last row may run past the block, into values that the next block overwrites.
             let whole_rows = count.div_ceil(ROW).min(out.len() / ROW);
-            evaluate(&mut out.as_chunks_mut().0[..whole_rows]);
+            let out = &mut out.as_chunks_mut().0[..whole_rows];
+            table::evaluate(backend, rows, &self.states, letters, out);
             count = count.min(whole_rows * ROW);
         }
         self.given += count;
@@ -161,21 +198,20 @@ impl FusedShuffle {
 impl Stream for FusedShuffle {
     fn fill(&mut self, mut out: &mut [u32]) -> Result<(), StreamError> {
         self.position = after_fill(self.position, out)?;
-        while !out.is_empty() {
-            let block = &self.blocks[self.current];
-            if self.given == block.length {
-                for (state, stride) in self.states.iter_mut().zip(&block.strides) {
-                    *state = stride.apply(*state);
+        self.backend.vectorize(
+            #[inline(always)]
+            move || {
+                while !out.is_empty() {
+                    if self.given == self.blocks[self.current].length {
+                        self.next_block()?;
+                        self.given = 0;
+                    }
+                    let count = self.fill_from_block(out);
+                    out = &mut out[count..];
                 }
-                // The word ends with the positions.
-                let left = (u64::MAX - self.position) / BLOCK_SIZE as u64;
-                self.next_block(left.clamp(1, BLOCKS_AT_ONCE as u64) as usize);
-                self.given = 0;
-            }
-            let count = self.fill_from_block(out);
-            out = &mut out[count..];
-        }
-        Ok(())
+                Ok(())
+            },
+        )
     }
 
     fn position(&self) -> u64 {
@@ -185,17 +221,20 @@ impl Stream for FusedShuffle {
     fn skip(&mut self, count: u64) -> Result<(), StreamError> {
         self.position = after_skip(self.position, count)?;
         let parikh = self
-            .cursor
+            .passage_cursor
             .seek_block(self.position)
             .map_err(|_| StreamError::TooFar)?;
-        self.given = (self.position - self.cursor.position()) as usize;
+        self.given = (self.position - self.passage_cursor.position()) as usize;
         for ((state, (map, seed)), steps) in
             self.states.iter_mut().zip(&self.components).zip(parikh)
         {
             *state = map.power(steps).apply(*seed);
         }
-        self.coming.clear();
-        self.next_block(1);
+        self.next_passage()?;
+        while let Some(rest) = self.given.checked_sub(self.blocks[self.current].length) {
+            self.given = rest;
+            self.next_block()?;
+        }
         Ok(())
     }
 }

@@ -54,6 +54,7 @@ impl Row {
 }
 
 /// Writes the values of as many rows as `out` has.
+#[inline(always)]
 pub(super) fn evaluate(
     backend: Backend,
     rows: &[Row],
@@ -83,6 +84,7 @@ pub(super) fn evaluate(
 
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx512f,avx512dq")]
+#[inline]
 fn evaluate_avx512(rows: &[Row], states: &[u64; MAX_LETTERS], out: &mut [[u32; ROW]]) {
     let states = cast(*states);
     for (values, row) in out.iter_mut().zip(rows) {
@@ -103,6 +105,7 @@ fn evaluate_avx512(rows: &[Row], states: &[u64; MAX_LETTERS], out: &mut [[u32; R
 /// halves of A0 s1 and A1 s0, which take 32-bit lanes only.
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx2")]
+#[inline]
 fn evaluate_avx2<const LETTERS: usize>(
     rows: &[Row],
     states: &[u64; MAX_LETTERS],
