@@ -11,11 +11,11 @@ use super::memory::{CACHE_LINE, HugeBuffer, prefetch};
 
 pub(super) const BUCKET_BITS: u32 = 10;
 pub(super) const BUCKETS: usize = 1 << BUCKET_BITS;
-const PAGE_BYTES: usize = 2048;
+const PAGE_BYTES: usize = 4096;
 /// How many bytes ahead of a bucket's end the load of its next line starts.
 const LOOKAHEAD: usize = 24;
 /// How many pages ahead of their reading their loads start.
-const PAGES_AHEAD: usize = 2;
+const PAGES_AHEAD: usize = 1;
 /// The processor drops a burst of loads, so they start a few at a time, between pieces of work.
 const PIECE_BYTES: usize = 256;
 
@@ -26,19 +26,31 @@ pub(super) struct Buckets<T, const N: usize = BUCKETS> {
     pages: Pages,
 }
 
+/// A list of pages for each bucket, which starts at the page with the bucket's own number.
 struct Pages {
-    /// Where each bucket's items start, in each of its pages.
-    starts: Vec<Vec<u32>>,
+    /// The page that follows each.
+    links: Vec<u32>,
+    /// How many each bucket has filled.
+    full: Vec<u32>,
     free: usize,
 }
 
 impl Pages {
+    /// The page that follows the `last` of `bucket`, which is full.
     #[cold]
     #[inline(never)]
-    fn take(&mut self, bucket: usize, size: usize) -> usize {
-        self.starts[bucket].push(self.free as u32);
-        self.free += size;
-        self.free - size
+    fn take(&mut self, bucket: usize, last: usize) -> usize {
+        assert!(self.free < self.links.len(), "too many items");
+        self.links[last] = self.free as u32;
+        self.full[bucket] += 1;
+        self.free += 1;
+        self.free - 1
+    }
+
+    #[inline(always)]
+    fn of(&self, bucket: usize) -> impl Iterator<Item = usize> {
+        let pages = std::iter::successors(Some(bucket), |&page| Some(self.links[page] as usize));
+        pages.take(self.full[bucket] as usize + 1)
     }
 }
 
@@ -51,13 +63,14 @@ impl<T: Pod + Default, const N: usize> Buckets<T, N> {
     /// Empty buckets for up to `capacity` items in all.
     pub(super) fn new(capacity: usize) -> Self {
         // A bucket's first and last pages are partly empty.
-        let size = capacity + 2 * N * Self::PAGE;
-        assert!(u32::try_from(size).is_ok());
+        let pages = capacity / Self::PAGE + 2 * N;
+        assert!(u32::try_from(pages * Self::PAGE).is_ok());
         let mut buckets = Self {
-            pool: HugeBuffer::zeroed(size),
+            pool: HugeBuffer::zeroed(pages * Self::PAGE),
             cursors: Box::new([0; N]),
             pages: Pages {
-                starts: vec![Vec::new(); N],
+                links: vec![0; pages],
+                full: vec![0; N],
                 free: 0,
             },
         };
@@ -65,15 +78,18 @@ impl<T: Pod + Default, const N: usize> Buckets<T, N> {
         buckets
     }
 
+    /// Where in its first page a bucket starts. Buckets that fill in step would otherwise all write
+    /// to the same sets of the cache.
+    fn stagger(bucket: usize) -> usize {
+        bucket / 2 * Self::LINE % Self::PAGE
+    }
+
     pub(super) fn clear(&mut self) {
-        for (bucket, starts) in self.pages.starts.iter_mut().enumerate() {
-            // Buckets that fill in step would otherwise all write to the same sets of the cache.
-            let stagger = bucket / 2 * Self::LINE % Self::PAGE;
-            self.cursors[bucket] = (bucket * Self::PAGE + stagger) as u32;
-            starts.clear();
-            starts.push(self.cursors[bucket]);
+        for (bucket, cursor) in self.cursors.iter_mut().enumerate() {
+            *cursor = (bucket * Self::PAGE + Self::stagger(bucket)) as u32;
         }
-        self.pages.free = N * Self::PAGE;
+        self.pages.full.fill(0);
+        self.pages.free = N;
     }
 
     /// Adds each item to the bucket that comes with it.
@@ -83,7 +99,8 @@ impl<T: Pod + Default, const N: usize> Buckets<T, N> {
         for (bucket, item) in items {
             let bucket = bucket % N;
             let mut next = cursors[bucket] as usize;
-            pool[next] = item;
+            // SAFETY: a cursor is inside a page that `clear` or `take` gave, and the pool has all those.
+            unsafe { *pool.get_unchecked_mut(next) = item };
             prefetch(
                 pool.as_ptr()
                     .wrapping_add(next)
@@ -91,7 +108,7 @@ impl<T: Pod + Default, const N: usize> Buckets<T, N> {
             );
             next += 1;
             if next.is_multiple_of(Self::PAGE) {
-                next = self.pages.take(bucket, Self::PAGE);
+                next = Self::PAGE * self.pages.take(bucket, next / Self::PAGE - 1);
                 prefetch(pool.as_ptr().wrapping_add(next));
             }
             cursors[bucket] = next as u32;
@@ -99,24 +116,23 @@ impl<T: Pod + Default, const N: usize> Buckets<T, N> {
     }
 
     pub(super) fn len(&self, bucket: usize) -> usize {
-        let starts = &self.pages.starts[bucket];
-        (starts.len() - 1) * Self::PAGE + self.cursors[bucket] as usize % Self::PAGE
-            - starts[0] as usize % Self::PAGE
+        self.pages.full[bucket] as usize * Self::PAGE + self.cursors[bucket] as usize % Self::PAGE
+            - Self::stagger(bucket)
     }
 
     /// Shows `visit` the items of `bucket`, in the order in which they came.
     #[inline(always)]
     pub(super) fn for_each_piece(&self, bucket: usize, mut visit: impl FnMut(&[T])) {
-        let (pool, starts) = (&*self.pool, &self.pages.starts[bucket]);
-        let next_bucket = &self.pages.starts[(bucket + 1) % N];
-        let mut later = starts.iter().chain(next_bucket).skip(PAGES_AHEAD);
-        for (index, &start) in starts.iter().enumerate() {
-            let ahead = *later.next().unwrap_or(&start) as usize / Self::PAGE * Self::PAGE;
-            let end = match starts.len() - index {
-                1 => self.cursors[bucket] as usize,
-                _ => (start as usize + 1).next_multiple_of(Self::PAGE),
-            };
-            let mut pieces = pool[start as usize..end].chunks_exact(Self::PIECE);
+        let (pool, cursor) = (&*self.pool, self.cursors[bucket] as usize);
+        let later = self.pages.of(bucket).chain(self.pages.of((bucket + 1) % N));
+        let mut later = later.skip(PAGES_AHEAD);
+        let mut unused = Self::stagger(bucket);
+        for page in self.pages.of(bucket) {
+            let ahead = later.next().unwrap_or(page) * Self::PAGE;
+            let start = page * Self::PAGE + std::mem::take(&mut unused);
+            // Pages are taken in rising order.
+            let end = cursor.min((page + 1) * Self::PAGE);
+            let mut pieces = pool[start..end].chunks_exact(Self::PIECE);
             for (ahead, piece) in (ahead..).step_by(Self::PIECE).zip(&mut pieces) {
                 for line in 0..Self::PIECE / Self::LINE {
                     prefetch(pool.as_ptr().wrapping_add(ahead + line * Self::LINE));

@@ -12,7 +12,7 @@ const MEAN: usize = ROWS / 2;
 /// More would not fit the cache.
 const MOST_CELLS: usize = 1 << 15;
 /// About so many sorted numbers are handed over at a time.
-const STRETCH: usize = 1024;
+const STRETCH: usize = 4096;
 
 #[derive(Default)]
 pub(super) struct CellSort {
