@@ -58,7 +58,7 @@ impl<T> DerefMut for HugeBuffer<T> {
 }
 
 /// The first `len` entries of `scratch`, which grows to have them. Their contents are arbitrary.
-pub(super) fn room<T: Default + Clone>(scratch: &mut Vec<T>, len: usize) -> &mut [T] {
+pub(crate) fn room<T: Default + Clone>(scratch: &mut Vec<T>, len: usize) -> &mut [T] {
     if scratch.len() < len {
         // Freed first: on a degenerate stream one bucket holds the whole sample.
         *scratch = Vec::new();

@@ -103,6 +103,21 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
+    fn count_greater_halves(self, counts: __m256i, a: __m256i, b: __m256i) -> __m256i {
+        unsafe { _mm256_sub_epi16(counts, _mm256_cmpgt_epi16(a, b)) }
+    }
+
+    #[inline(always)]
+    fn min_halves(self, a: __m256i, b: __m256i) -> __m256i {
+        unsafe { _mm256_min_epu16(a, b) }
+    }
+
+    #[inline(always)]
+    fn top_bits_of_bytes(self, words: __m256i) -> u64 {
+        unsafe { _mm256_movemask_epi8(words).cast_unsigned().into() }
+    }
+
+    #[inline(always)]
     fn transpose(self, row: impl Fn(usize) -> [u32; 4]) -> [__m256i; 4] {
         unsafe {
             let a = _mm256_set_m128i(cast(row(4)), cast(row(0)));

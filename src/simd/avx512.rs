@@ -102,6 +102,28 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
+    fn count_greater_halves(self, counts: __m512i, a: __m512i, b: __m512i) -> __m512i {
+        unsafe {
+            _mm512_mask_sub_epi16(
+                counts,
+                _mm512_cmpgt_epi16_mask(a, b),
+                counts,
+                cast([-1_i16; 32]),
+            )
+        }
+    }
+
+    #[inline(always)]
+    fn min_halves(self, a: __m512i, b: __m512i) -> __m512i {
+        unsafe { _mm512_min_epu16(a, b) }
+    }
+
+    #[inline(always)]
+    fn top_bits_of_bytes(self, words: __m512i) -> u64 {
+        unsafe { _mm512_movepi8_mask(words) }
+    }
+
+    #[inline(always)]
     fn transpose(self, row: impl Fn(usize) -> [u32; 4]) -> [__m512i; 4] {
         unsafe {
             let mut vectors = [self.splat(0); 4];

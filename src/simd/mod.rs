@@ -46,6 +46,17 @@ pub(crate) trait Simd: Copy {
     fn greater(self, a: Self::Words, b: Self::Words) -> Self::Mask;
     fn equal(self, a: Self::Words, b: Self::Words) -> Self::Mask;
     fn select(self, mask: Self::Mask, then: Self::Words, otherwise: Self::Words) -> Self::Words;
+    /// In each half of a lane: `counts`, and 1 more if `a` is greater than `b` as a signed number.
+    fn count_greater_halves(
+        self,
+        counts: Self::Words,
+        a: Self::Words,
+        b: Self::Words,
+    ) -> Self::Words;
+    /// In each half of a lane, as unsigned numbers.
+    fn min_halves(self, a: Self::Words, b: Self::Words) -> Self::Words;
+    /// The top bit of each byte, the first byte's lowest.
+    fn top_bits_of_bytes(self, words: Self::Words) -> u64;
     /// `row(i)` becomes lane `i` of four vectors.
     fn transpose(self, row: impl Fn(usize) -> [u32; 4]) -> [Self::Words; 4];
 
@@ -111,22 +122,36 @@ pub(crate) trait Simd: Copy {
     fn for_each_column(self, batch: Batch<'_>, mut visit: impl FnMut(usize, Self::Words)) {
         let Batch { values, size } = batch;
         assert!((Self::LANES - 1) * size + size.max(4) <= values.len());
-        for quartet in 0..size.div_ceil(4) {
-            let done = 4 * quartet;
-            // The last four may overlap those before.
-            let first = done.min(size.saturating_sub(4));
-            let columns = self.transpose(
-                #[inline(always)]
-                // SAFETY: the lane is under `LANES`, so the four values are there, as asserted.
-                |lane| unsafe { *values.as_ptr().add(lane * size + first).cast() },
-            );
+        // The last four may overlap those before.
+        let (whole, last) = (size / 4 * 4, size.saturating_sub(4));
+        for first in (0..whole).step_by(4) {
+            // SAFETY: as asserted.
+            let columns = unsafe { four_columns(self, batch, first) };
             for (index, column) in (first..).zip(columns) {
-                if (done..size).contains(&index) {
+                visit(index, column);
+            }
+        }
+        if whole < size {
+            // SAFETY: as asserted.
+            let columns = unsafe { four_columns(self, batch, last) };
+            for (index, column) in (last..).zip(columns) {
+                if (whole..size).contains(&index) {
                     visit(index, column);
                 }
             }
         }
     }
+}
+
+/// # Safety
+/// Each lane's group must have four values that can be read, from its value `first` on.
+#[inline(always)]
+unsafe fn four_columns<S: Simd>(simd: S, batch: Batch<'_>, first: usize) -> [S::Words; 4] {
+    simd.transpose(
+        #[inline(always)]
+        // SAFETY: the lane is under `LANES`, so the caller has promised these values.
+        |lane| unsafe { *batch.values.as_ptr().add(lane * batch.size + first).cast() },
+    )
 }
 
 /// A group of successive values for each lane.
@@ -189,10 +214,17 @@ mod tests {
                 simd.count_ones(simd.and(a, b)),
                 simd.add(a, b),
                 simd.max(a, b),
+                simd.count_greater_halves(simd.xor(a, b), a, b),
+                simd.min_halves(a, b),
                 simd.select(simd.greater(a, b), a, simd.splat(bits)),
                 simd.select(simd.equal(tops[0], tops[1]), a, b),
             ]);
             assert!(simd.is_zero(simd.xor(a, a)));
+            let tops_of_bytes = bytes_of(&a).iter().map(|byte| u64::from(byte >> 7));
+            assert_eq!(
+                simd.top_bits_of_bytes(a),
+                tops_of_bytes.rfold(0, |bits, bit| bits << 1 | bit)
+            );
             assert_eq!(
                 simd.is_zero(tops[0]),
                 simd.lanes(tops[0]) == [0; MOST_LANES]

@@ -2,6 +2,8 @@
 
 use std::array::from_fn;
 
+use bytemuck::cast;
+
 use super::Simd;
 
 #[derive(Clone, Copy)]
@@ -84,6 +86,25 @@ impl Simd for Portable {
     #[inline(always)]
     fn select(self, mask: Words, then: Words, otherwise: Words) -> Words {
         from_fn(|i| then[i] & mask[i] | otherwise[i] & !mask[i])
+    }
+
+    #[inline(always)]
+    fn count_greater_halves(self, counts: Words, a: Words, b: Words) -> Words {
+        let [counts, a, b]: [[i16; 8]; 3] = cast([counts, a, b]);
+        cast::<[i16; 8], _>(from_fn(|i| counts[i].wrapping_add((a[i] > b[i]).into())))
+    }
+
+    #[inline(always)]
+    fn min_halves(self, a: Words, b: Words) -> Words {
+        let [a, b]: [[u16; 8]; 2] = cast([a, b]);
+        cast::<[u16; 8], _>(from_fn(|i| a[i].min(b[i])))
+    }
+
+    #[inline(always)]
+    fn top_bits_of_bytes(self, words: Words) -> u64 {
+        // The product gathers the four bits in its top four.
+        let of_word = |word: u32| u64::from((word & 0x8080_8080).wrapping_mul(0x0020_4081) >> 28);
+        (words.into_iter().map(of_word)).rfold(0, |bits, four| bits << 4 | four)
     }
 
     #[inline(always)]

@@ -1,8 +1,9 @@
 //! Points of the unit cube as the numbers of their cells in a regular grid.
 
+use super::blocks::for_each_block_of_cells;
 use crate::backend::Backend;
 use crate::battery::testu01::reader::{Reader, Stop};
-use crate::simd::{MOST_LANES, Simd, with_simd};
+use crate::simd::{Simd, with_simd};
 
 /// The cube in `t` dimensions, with each axis cut into a power of two. A value gives one digit of
 /// a cell's number, and the first digit is the most significant.
@@ -48,20 +49,16 @@ impl Grid {
         backend: Backend,
         visit: &mut dyn FnMut(&[u64]),
     ) -> Result<(), Stop> {
-        let mut cells = Vec::new();
-        reader.for_each_block(n, self.t, |values| {
-            let count = values.len() / self.t;
-            cells.resize(count.next_multiple_of(MOST_LANES), 0);
+        for_each_block_of_cells(reader, (n, self.t), visit, |values, cells| {
             with_simd!(backend, |simd| match self.t {
-                2 => self.number_short::<2>(values, &mut cells),
-                3 => self.number_short::<3>(values, &mut cells),
-                4 => self.number_long::<_, 4>(simd, values, &mut cells),
-                7 => self.number_long::<_, 7>(simd, values, &mut cells),
-                8 => self.number_long::<_, 8>(simd, values, &mut cells),
-                16 => self.number_long::<_, 16>(simd, values, &mut cells),
+                2 => self.number_short::<2>(values, cells),
+                3 => self.number_short::<3>(values, cells),
+                4 => self.number_long::<_, 4>(simd, values, cells),
+                7 => self.number_long::<_, 7>(simd, values, cells),
+                8 => self.number_long::<_, 8>(simd, values, cells),
+                16 => self.number_long::<_, 16>(simd, values, cells),
                 t => unreachable!("no battery has separate points in {t} dimensions"),
             });
-            visit(&cells[..count]);
         })
     }
 

@@ -1,5 +1,6 @@
 //! What the tests that throw millions of points into cells have in common.
 
+mod blocks;
 mod grid;
 mod laws;
 mod orderings;
