@@ -1,5 +1,8 @@
 //! Bit planes: for each column of some rows of bits, the bits that the rows have there.
 
+use super::bits::Field;
+use crate::simd::Simd;
+
 /// Planes of equal length. The first row's bit is the lowest of each.
 pub(crate) struct Planes {
     words: Vec<u64>,
@@ -45,6 +48,62 @@ fn transposed(mut square: [u64; 64]) -> [u64; 64] {
         }
     }
     square
+}
+
+/// The values whose fields are sliced at a time.
+pub(crate) const SLICED: usize = 2048;
+/// A bit for each of them, in some order.
+pub(crate) type Slice = [u32; SLICED / 32];
+
+/// Sets `planes[i]` to bit `i` of each value's field, from the lowest. The planes beyond the field
+/// are arbitrary.
+#[inline(always)]
+pub(crate) fn slice_fields<S: Simd>(
+    simd: S,
+    values: &[u32; SLICED],
+    field: Field,
+    planes: &mut [Slice; 32],
+) {
+    let shift = field.mask().trailing_zeros();
+    for (start, square) in (0..)
+        .step_by(S::LANES)
+        .zip(values.chunks_exact(32 * S::LANES))
+    {
+        // Each lane transposes a square of its own, half of the columns at a time.
+        for (half, planes) in (0..field.width().div_ceil(16)).zip(planes.as_chunks_mut::<16>().0) {
+            let mut rows = [simd.splat(0); 16];
+            for (index, row) in rows.iter_mut().enumerate() {
+                let low =
+                    simd.shift_right(simd.load(&square[index * S::LANES..]), shift + 16 * half);
+                let high = simd.shift_right(
+                    simd.load(&square[(index + 16) * S::LANES..]),
+                    shift + 16 * half,
+                );
+                *row = simd.xor(simd.and(low, simd.splat(0xffff)), simd.shift_left(high, 16));
+            }
+            swap_quarters::<S, 8>(simd, &mut rows);
+            swap_quarters::<S, 4>(simd, &mut rows);
+            swap_quarters::<S, 2>(simd, &mut rows);
+            swap_quarters::<S, 1>(simd, &mut rows);
+            for (plane, row) in planes.iter_mut().zip(rows) {
+                simd.store(row, &mut plane[start..]);
+            }
+        }
+    }
+}
+
+/// A step of [`transposed`], on squares of 16 rows.
+#[inline(always)]
+fn swap_quarters<S: Simd, const HALF: usize>(simd: S, rows: &mut [S::Words; 16]) {
+    let low_halves = simd.splat(u32::MAX / ((1 << HALF) + 1));
+    for upper in 0..16 {
+        if upper & HALF == 0 {
+            let moved = simd.shift_right(rows[upper], HALF as u32);
+            let differences = simd.and(simd.xor(moved, rows[upper | HALF]), low_halves);
+            rows[upper] = simd.xor(rows[upper], simd.shift_left(differences, HALF as u32));
+            rows[upper | HALF] = simd.xor(rows[upper | HALF], differences);
+        }
+    }
 }
 
 #[cfg(test)]

@@ -4,10 +4,10 @@
 //! it. The counts of the sets of borders (Guibas and Odlyzko's correlations) are compared with
 //! their exact distribution by a chi-square test.
 //!
-//! Fast because strings are classified a vector at a time. Those of middling length are only
-//! counted, and classified once at the end.
+//! Fast because the strings are sliced into bit planes, so that each operation serves hundreds.
 
 use std::collections::BTreeMap;
+use std::hint::black_box;
 
 use super::super::fit::Classes;
 use super::super::reader::{Reader, Stop};
@@ -16,6 +16,8 @@ use super::super::{ffi::sys, fit};
 use super::{Draws, Family};
 use crate::backend::Backend;
 use crate::kernel::bits::Field;
+use crate::kernel::planes::{SLICED, Slice, slice_fields};
+use crate::simd::{Simd, with_simd};
 
 #[derive(Debug)]
 pub(crate) struct PeriodsInStrings {
@@ -27,14 +29,6 @@ pub(crate) struct PeriodsInStrings {
 
 /// Bit b says that there is a border of length b. The empty border counts; the whole string does not.
 type Borders = u32;
-
-/// Strings of this length have so few sets that each set is counted in a pass of its own.
-const TINY: u32 = 10;
-/// Up to this length there is a counter for each string.
-const SHORT: u32 = 15;
-/// The sets below this, which nearly all strings have, get a counter that needs no search.
-const COMMON: usize = 1 << 12;
-const LANES: usize = 64;
 
 /// How many strings of length `s` have each set of borders.
 fn populations(s: usize) -> BTreeMap<Borders, u64> {
@@ -62,106 +56,82 @@ fn populations(s: usize) -> BTreeMap<Borders, u64> {
     by_length.swap_remove(s)
 }
 
-/// The borders of each of up to `LANES` values' fields.
+/// Sets `bordered[b]` to the strings of `s` bits that have a border of length b.
 #[inline(always)]
-fn borders(values: &[u32], field: Field, s: u32) -> [Borders; LANES] {
-    let mut strings = [0; LANES];
-    for (string, &value) in strings.iter_mut().zip(values) {
-        *string = field.of(value);
-    }
-    let mut sets = [1; LANES];
-    for length in 1..s {
-        // Keeps the compiler from vectorising across lengths.
-        let bit = std::hint::black_box(1 << length);
-        for lane in 0..LANES {
-            let differences = strings[lane] ^ strings[lane] >> (s - length);
-            sets[lane] |= if differences & (bit - 1) == 0 { bit } else { 0 };
+fn find_borders(planes: &[Slice], bordered: &mut [Slice]) {
+    for (length, bordered) in bordered.iter_mut().enumerate() {
+        let mut agree = [u32::MAX; _];
+        for pair in planes.iter().zip(&planes[planes.len() - length..]) {
+            // Keeps the compiler from vectorising across planes.
+            let (last, first) = black_box(pair);
+            for word in 0..agree.len() {
+                agree[word] &= !(last[word] ^ first[word]);
+            }
         }
+        *bordered = agree;
     }
-    sets
 }
 
+/// Adds to `counts` the strings that have all the borders of each of `sets`, and perhaps more.
 #[inline(always)]
-fn tiny_borders(string: u16) -> u16 {
-    let mut set = 1;
-    for length in 1..TINY {
-        let is_border = string & ((1 << length) - 1) == string >> (TINY - length);
-        set |= u16::from(is_border) << length;
+fn count_supersets(bordered: &[Slice], sets: &[Borders], counts: &mut [u64]) {
+    let mut absent: Borders = 0;
+    for (length, strings) in bordered.iter().enumerate() {
+        absent |=
+            u32::from(black_box(strings).iter().fold(0, |any, word| any | word) == 0) << length;
     }
-    set
+    for (&set, count) in sets
+        .iter()
+        .zip(counts)
+        .filter(|&(set, _)| set & absent == 0)
+    {
+        let (mut strings, mut rest) = (
+            bordered[set.ilog2() as usize],
+            set & !(1 << set.ilog2() | 1),
+        );
+        while rest != 0 {
+            let others = &bordered[rest.trailing_zeros() as usize];
+            (strings.iter_mut().zip(others)).for_each(|(word, other)| *word &= other);
+            rest &= rest - 1;
+        }
+        let words: [u64; SLICED / 64] = bytemuck::cast(strings);
+        *count += words
+            .iter()
+            .map(|word| u64::from(word.count_ones()))
+            .sum::<u64>();
+    }
 }
 
 impl PeriodsInStrings {
     /// The number of strings with each of `sets`, which are all that there are, in order.
     #[inline(always)]
-    fn count(&self, reader: &mut Reader<'_>, sets: &[Borders]) -> Result<Vec<u64>, Stop> {
-        let (field, s) = (Field::new(self.r, self.s), self.s);
+    fn count(
+        &self,
+        simd: impl Simd,
+        reader: &mut Reader<'_>,
+        sets: &[Borders],
+    ) -> Result<Vec<u64>, Stop> {
+        let (field, s) = (Field::new(self.r, self.s), self.s as usize);
         let mut counts = vec![0; sets.len()];
-        if s == TINY {
-            let mut found = Vec::new();
-            reader.for_each_block(
-                self.n,
-                1,
-                #[inline(always)]
-                |values| {
-                    found.resize(values.len(), 0);
-                    for (set, &value) in found.iter_mut().zip(values) {
-                        *set = field.of(value) as u16;
-                    }
-                    // In a loop of their own, strings fill whole vectors.
-                    found.iter_mut().for_each(|set| *set = tiny_borders(*set));
-                    for (count, &set) in counts.iter_mut().zip(sets) {
-                        *count += u64::from(
-                            found
-                                .iter()
-                                .map(|&other| u16::from(other == set as u16))
-                                .sum::<u16>(),
-                        );
-                    }
-                },
-            )?;
-            return Ok(counts);
+        let [mut planes, mut bordered]: [[Slice; 32]; 2] = [[[0; _]; _]; _];
+        let mut padded = [0; SLICED];
+        for done in (0..self.n).step_by(SLICED) {
+            let values = reader.take((self.n - done).min(SLICED as u64) as usize)?;
+            let values = values.first_chunk().unwrap_or_else(|| {
+                padded[..values.len()].copy_from_slice(values);
+                &padded
+            });
+            slice_fields(simd, values, field, &mut planes);
+            find_borders(&planes[..s], &mut bordered[..s]);
+            count_supersets(&bordered[..s], sets, &mut counts);
         }
-        let mut record = |set: Borders, count: u32| {
-            counts[sets.partition_point(|&other| other < set)] += u64::from(count);
-        };
-        if s <= SHORT {
-            let mut by_string = vec![0u32; 1 << s];
-            reader.for_each_block(
-                self.n,
-                1,
-                #[inline(always)]
-                |values| {
-                    let by_string = by_string.as_mut_slice();
-                    for &value in values {
-                        by_string[field.of(value) as usize] += 1;
-                    }
-                },
-            )?;
-            for (string, count) in (0..).zip(by_string) {
-                record(borders(&[string], Field::new(32 - s, s), s)[0], count);
-            }
-        } else {
-            let mut common = [0u32; COMMON];
-            reader.for_each_block(
-                self.n,
-                1,
-                #[inline(always)]
-                |values| {
-                    for values in values.chunks(LANES) {
-                        for &set in &borders(values, field, s)[..values.len()] {
-                            match common.get_mut(set as usize) {
-                                Some(count) => *count += 1,
-                                None => record(set, 1),
-                            }
-                        }
-                    }
-                },
-            )?;
-            for (set, count) in (0..).zip(common) {
-                record(set, count);
-            }
+        // A set comes before those that contain it, and the zeros of the padding have every border.
+        for index in (0..sets.len()).rev() {
+            let later = sets.iter().zip(&counts).skip(index + 1);
+            let containing = later.filter(|&(set, _)| set & sets[index] == sets[index]);
+            counts[index] -= containing.map(|(_, count)| count).sum::<u64>();
         }
+        counts[sets.len() - 1] -= self.n.next_multiple_of(SLICED as u64) - self.n;
         Ok(counts)
     }
 }
@@ -172,18 +142,12 @@ impl Family for PeriodsInStrings {
     }
 
     fn run(&self, reader: &mut Reader<'_>, backend: Backend) -> Result<Vec<f64>, Stop> {
-        assert!(self.n <= u32::MAX.into());
         let per_string = self.n as f64 * 0.5f64.powi(self.s as i32);
         let (sets, expected): (Vec<Borders>, _) = populations(self.s as usize)
             .into_iter()
             .map(|(set, population)| (set, population as f64 * per_string))
             .unzip();
-        let sample = || {
-            backend.vectorize(
-                #[inline(always)]
-                || self.count(reader, &sets),
-            )
-        };
+        let sample = || with_simd!(backend, |simd| self.count(simd, reader, &sets));
         Ok(vec![Classes::merged(expected).p_value(self.reps, sample)?])
     }
 
