@@ -9,6 +9,7 @@ mod buckets;
 pub(crate) mod cell_counter;
 mod cell_sort;
 pub(crate) mod collisions;
+pub(crate) mod coupons;
 pub(crate) mod float;
 pub(crate) mod linear_complexity;
 pub(crate) mod logarithm;

@@ -7,7 +7,7 @@ const BLOCK: usize = 4096;
 /// Fetches start on a cache line, so that no vector store straddles two.
 const LINE: usize = 16;
 /// How many of the values last drawn stay in the buffer, to be put back.
-const HISTORY: usize = 32;
+const HISTORY: usize = 64;
 
 /// Why a test cannot have the values it asks for.
 #[derive(Debug)]
@@ -75,7 +75,7 @@ impl<'a> Reader<'a> {
         self.position += count as u64;
     }
 
-    /// Leaves the last `count` values drawn, at most 32, to be drawn again.
+    /// Leaves the last `count` values drawn, at most 64, to be drawn again.
     pub(super) fn put_back(&mut self, count: usize) {
         assert!(count <= HISTORY.min(self.start), "the values are gone");
         self.start -= count;
@@ -91,6 +91,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Draws `groups` groups of `size` values, and shows them to `visit` in blocks of whole groups.
+    /// Each block but the last has an even number.
     #[inline(always)]
     pub(super) fn for_each_block(
         &mut self,
@@ -99,7 +100,7 @@ impl<'a> Reader<'a> {
         mut visit: impl FnMut(&[u32]),
     ) -> Result<(), Stop> {
         // Whole vectors of groups where they fit, so that only the last block has a ragged end.
-        let fitting = (BLOCK / size).max(1);
+        let fitting = (BLOCK / size).max(2);
         let per_block = (fitting & !((1 << fitting.ilog2().min(6)) - 1)) as u64;
         let mut left = groups;
         while left > 0 {

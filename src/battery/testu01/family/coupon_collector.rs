@@ -3,20 +3,15 @@
 //! A collection is abandoned after 61 digits, and counts as 62. A chi-square test compares the
 //! lengths with those that the occupancy distribution implies. `d` is 4, 8 or 16.
 //!
-//! Each bit of the digits is gathered into a plane. From 64 positions of the planes, a few logical
-//! operations give the positions of every digit, and the latest first appearance is the length.
+//! [`crate::kernel::coupons`] says why it is fast.
 
-#[cfg(all(test, testu01))]
-use super::super::ffi::sys;
 use super::super::fit;
 use super::super::reader::{Reader, Stop};
 use super::{Draws, Family};
 use crate::backend::Backend;
-use crate::kernel::marks::mark_clear;
+use crate::kernel::coupons::{BATCH, Coupons, LONGEST, PIECE};
+use crate::simd::{Simd, with_simd};
 use crate::stats::occupancy::occupancies;
-
-/// The most digits in a collection.
-const LONGEST: usize = 61;
 
 #[derive(Debug)]
 pub(crate) struct CouponCollector {
@@ -38,15 +33,12 @@ impl Family for CouponCollector {
 
     fn run(&self, reader: &mut Reader<'_>, backend: Backend) -> Result<Vec<f64>, Stop> {
         let p_value = fit::Classes::merged(self.expected()).p_value(self.reps, || {
-            backend.vectorize(
-                #[inline(always)]
-                || match self.d {
-                    4 => self.count::<2>(reader),
-                    8 => self.count::<3>(reader),
-                    16 => self.count::<4>(reader),
-                    d => panic!("no kernel for {d} coupons"),
-                },
-            )
+            with_simd!(backend, |simd| match self.d {
+                4 => self.count::<2>(simd, reader),
+                8 => self.count::<3>(simd, reader),
+                16 => self.count::<4>(simd, reader),
+                d => panic!("no kernel for {d} coupons"),
+            })
         })?;
         Ok(vec![p_value])
     }
@@ -95,71 +87,33 @@ impl CouponCollector {
 
     /// The collections by length, for digits of `BITS` bits.
     #[inline(always)]
-    fn count<const BITS: usize>(&self, reader: &mut Reader<'_>) -> Result<Vec<u64>, Stop> {
+    fn count<const BITS: usize>(
+        &self,
+        simd: impl Simd,
+        reader: &mut Reader<'_>,
+    ) -> Result<Vec<u64>, Stop> {
         let mut counts = [0; 65];
-        let mut planes: [Vec<u64>; BITS] = std::array::from_fn(|_| Vec::new());
+        let mut coupons = Coupons::<BITS>::new();
         let mut left = self.n;
-        // The collection that crosses from one block to the next, which goes a digit at a time.
-        let (mut seen, mut length) = (0u32, 0);
-        while left > 0 {
-            let values = reader.peek()?;
-            for (bit, plane) in planes.iter_mut().enumerate() {
-                mark_clear(values, 1 << 31 >> self.r >> bit, plane);
+        // So many collections are sure to use up a batch.
+        while left >= BATCH as u64 >> BITS {
+            for start in (0..BATCH).step_by(PIECE) {
+                coupons.load(simd, start, reader.take(PIECE)?, self.r);
             }
-            let mut at = 0;
-            while left > 0 && at < values.len() {
-                seen |= 1 << (values[at] << self.r >> (32 - BITS));
-                at += 1;
+            let (collections, unused) = coupons.collect(&mut counts);
+            reader.put_back(unused);
+            left -= collections;
+        }
+        for _ in 0..left {
+            let (mut seen, mut length) = (0_u32, 0);
+            while seen.count_ones() < 1 << BITS && length < LONGEST {
+                seen |= 1 << (reader.take(1)?[0] << self.r >> (32 - BITS));
                 length += 1;
-                let complete = seen == (1 << (1 << BITS)) - 1;
-                if complete || length == LONGEST {
-                    counts[length + usize::from(!complete)] += 1;
-                    left -= 1;
-                    (seen, length) = (0, 0);
-                    while left > 0 && at + 64 < values.len() {
-                        let needed = digits_needed(&planes, at);
-                        counts[needed] += 1;
-                        left -= 1;
-                        at += needed.min(LONGEST);
-                    }
-                }
             }
-            reader.consume(at);
+            counts[length + usize::from(seen.count_ones() < 1 << BITS)] += 1;
         }
         Ok(counts.to_vec())
     }
-}
-
-/// How many digits from `start` on hold all the digits; 64 if that is not enough.
-#[inline(always)]
-fn digits_needed<const BITS: usize>(planes: &[Vec<u64>; BITS], start: usize) -> usize {
-    let mut positions = [u64::MAX; 16];
-    for (bit, plane) in planes.iter().enumerate() {
-        let (low, high) = (plane[start / 64], plane[start / 64 + 1]);
-        let window = low >> (start % 64) | high << 1 << (63 - start % 64);
-        for digit in 0..1 << bit {
-            positions[digit + (1 << bit)] = positions[digit] & window;
-            positions[digit] &= !window;
-        }
-    }
-    let up_to_first = positions[..1 << BITS]
-        .iter()
-        .map(|&places| keep_scalar(places ^ places.wrapping_sub(1)));
-    up_to_first.fold(0, |all, one| all | one).count_ones() as usize
-}
-
-/// Keeps the compiler from moving a computation to vectors and back, which doubles the time for
-/// which the next collection waits.
-#[inline(always)]
-fn keep_scalar(word: u64) -> u64 {
-    #[cfg(target_arch = "x86_64")]
-    let mut word = word;
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: there is no instruction in it.
-    unsafe {
-        std::arch::asm!("/* {0} */", inout(reg) word, options(pure, nomem, nostack));
-    }
-    word
 }
 
 #[cfg(test)]
