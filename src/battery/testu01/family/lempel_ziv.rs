@@ -5,10 +5,12 @@
 //! TestU01's authors got by simulation. Needs a `k` for which `moments` has them.
 //!
 //! Fast because the dictionary is a bitmap indexed by the phrase itself, so that no step waits for
-//! a pointer. Only phrases of `k` bits or more, which a random stream seldom has, go in a tree.
+//! a pointer. A random stream seldom has phrases of `k` bits or more. Up to 56 bits they go in small
+//! bitmaps that a hash finds, and beyond that in a tree.
 
-use std::collections::HashMap;
 use std::ops::Range;
+
+use rustc_hash::FxHashMap;
 
 use super::super::bits::DrawBits;
 #[cfg(all(test, testu01))]
@@ -40,6 +42,11 @@ fn moments(k: u32) -> (f64, f64) {
     }
 }
 
+/// The extensions by 1 to so many bits fill a word.
+const STRIDE: usize = 5;
+/// The bits of a phrase that one window of the string is sure to hold, after a leading 1.
+const WINDOW: usize = 56;
+
 struct Dictionary {
     /// The length of the string, which ends within a value.
     end: usize,
@@ -47,8 +54,11 @@ struct Dictionary {
     depth: usize,
     /// Has a bit for each phrase, numbered by a 1 followed by the phrase.
     bitmap: Vec<u64>,
-    /// The node of each phrase of length `depth` that has been extended.
-    roots: HashMap<u64, u32>,
+    /// For a phrase of length `depth`, or a multiple of `STRIDE` more, a bitmap of what extends it
+    /// by up to `STRIDE` bits.
+    extensions: FxHashMap<u64, u64>,
+    /// The node of each of the longest such phrases that has been extended.
+    roots: FxHashMap<u64, u32>,
     nodes: Vec<Node>,
 }
 
@@ -90,9 +100,18 @@ impl Dictionary {
             end: 1 << k,
             depth: k as usize - 1,
             bitmap: vec![0; (1 << k) / 64],
-            roots: HashMap::new(),
+            extensions: FxHashMap::default(),
+            roots: FxHashMap::default(),
             nodes: Vec::new(),
         }
+    }
+
+    /// Keeps the memory, which a bad stream takes long to grow.
+    fn clear(&mut self) {
+        self.bitmap.fill(0);
+        self.extensions.clear();
+        self.roots.clear();
+        self.nodes.clear();
     }
 
     /// Adds the phrase that begins at `start`, and gives its end, or `None` for a last one that
@@ -121,14 +140,35 @@ impl Dictionary {
             return (self.bitmap[extensions / 64] >> (extensions % 64) & 0b11 != 0)
                 .then_some(self.end);
         }
-        self.add_long_phrase(bits, start)
+        self.add_longer_phrase(bits, start, marked)
     }
 
-    fn add_long_phrase(&mut self, bits: &BitString, start: usize) -> Option<usize> {
-        let root = self.roots.entry(bits.window(start) >> (64 - self.depth));
+    /// As [`add_phrase`](Self::add_phrase), where the first `depth` bits are known.
+    fn add_longer_phrase(&mut self, bits: &BitString, start: usize, marked: u64) -> Option<usize> {
+        let (left, mut known) = (self.end - start, self.depth);
+        while known + STRIDE <= WINDOW {
+            let bitmap = self.extensions.entry(marked >> (63 - known)).or_default();
+            let following = 1 << 63 | marked << (known + 1) >> 1;
+            let number = |length: usize| following >> (63 - length);
+            if left < known + STRIDE || *bitmap >> number(STRIDE) & 1 == 0 {
+                let mut lengths = 1..=STRIDE.min(left - known);
+                let Some(length) = lengths.find(|&length| *bitmap >> number(length) & 1 == 0)
+                else {
+                    return (*bitmap >> (2 * number(left - known)) & 0b11 != 0).then_some(self.end);
+                };
+                *bitmap |= 1 << number(length);
+                return Some(start + known + length);
+            }
+            known += STRIDE;
+        }
+        self.add_to_tree(bits, start, known)
+    }
+
+    fn add_to_tree(&mut self, bits: &BitString, start: usize, known: usize) -> Option<usize> {
+        let root = self.roots.entry(bits.window(start) >> (64 - known));
         let nodes = &mut self.nodes;
         let mut index = *root.or_insert_with(|| push(nodes, Node::default())) as usize;
-        let mut place = start + self.depth;
+        let mut place = start + known;
         loop {
             let node = nodes[index];
             let common = node.common_length(bits, place..self.end);
@@ -166,8 +206,8 @@ fn push(nodes: &mut Vec<Node>, node: Node) -> u32 {
 }
 
 #[inline(always)]
-fn count_phrases(bits: &BitString, k: u32) -> u32 {
-    let mut dictionary = Dictionary::new(k);
+fn count_phrases(bits: &BitString, dictionary: &mut Dictionary) -> u32 {
+    dictionary.clear();
     let (mut phrases, mut parsed) = (0, 0);
     while parsed < dictionary.end {
         let guess = (phrases / 4 + 1_u32).ilog2() as usize;
@@ -194,12 +234,12 @@ impl Family for LempelZiv {
     fn run(&self, reader: &mut Reader<'_>, backend: Backend) -> Result<Vec<f64>, Stop> {
         let (mean, deviation) = moments(self.k);
         let mut bits = BitString::new(Field::new(self.r, self.s), backend);
-        let mut statistics = Vec::new();
+        let (mut dictionary, mut statistics) = (Dictionary::new(self.k), Vec::new());
         for _ in 0..self.reps {
             bits.draw(reader, self.values_per_string() as usize)?;
             let phrases = backend.vectorize(
                 #[inline(always)]
-                || count_phrases(&bits, self.k),
+                || count_phrases(&bits, &mut dictionary),
             );
             statistics.push((f64::from(phrases) - mean) / deviation);
         }
