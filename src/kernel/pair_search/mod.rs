@@ -10,17 +10,20 @@ mod shortlist;
 mod sieve;
 
 use super::GOLDEN;
-use super::buckets::{BUCKETS, Buckets};
+use super::buckets::{BUCKET_BITS, BUCKETS, Buckets};
 use super::memory::prefetch;
 use crate::backend::Backend;
 use loners::Loners;
 use shortlist::{EarlyEnd, Shortlist};
 use sieve::Sieve;
 
-/// The most points that are sieved while an axis is left to cut.
+/// The most points that are sieved while an axis is left to cut, in few dimensions.
 const SMALL_PART: usize = if cfg!(test) { 1 << 10 } else { 1 << 13 };
 /// How many points ahead of their use their loads start.
 const LOOKAHEAD: usize = 48;
+
+/// Where a guest holds the number of its part, until it is dealt.
+const PART_SHIFT: u32 = 64 - BUCKET_BITS;
 
 /// Which distances to find: those up to `radius`, but no fewer than the `fewest` shortest and no
 /// more than the `most` shortest.
@@ -53,7 +56,18 @@ impl Member {
         Self(self.0 | 1 << (32 + axis))
     }
 
+    /// A guest along just those axes that all of `members` are.
+    #[inline(always)]
+    fn common(members: &[u64]) -> Self {
+        Self(
+            members
+                .iter()
+                .fold(u64::MAX, |common, member| common & member),
+        )
+    }
+
     /// Two guests along one axis also meet in their own slab, and are counted there.
+    #[inline(always)]
     fn is_fellow_guest(self, other: Self) -> bool {
         (self.0 & other.0) >> 32 != 0
     }
@@ -69,8 +83,8 @@ pub(crate) struct PairSearch {
     loners: Loners,
     /// The other points, as the first part.
     others: Vec<u64>,
-    /// How far the last sample had to be searched. A generator's lattice gives them all the same.
-    last_radius: u32,
+    /// How far the last sample had to be searched. A generator's flaw gives them all the same.
+    last_radius: Option<u32>,
     /// The parts of the latest cut along each axis.
     cuts: Vec<Cut>,
     sieve: Sieve,
@@ -79,13 +93,13 @@ pub(crate) struct PairSearch {
 impl PairSearch {
     /// A search among `n` points in `t` dimensions.
     pub(crate) fn new(n: u64, t: usize, backend: Backend) -> Self {
-        assert!(u32::try_from(n).is_ok() && (2..=32).contains(&t));
+        assert!(u32::try_from(n).is_ok() && (2..=PART_SHIFT as usize - 32).contains(&t));
         Self {
             n: n as usize,
             backend,
             loners: Loners::new(n as usize),
             others: Vec::new(),
-            last_radius: 0,
+            last_radius: None,
             cuts: (0..t)
                 .map(|_| (Buckets::new(2 * n as usize), Vec::new()))
                 .collect(),
@@ -100,20 +114,33 @@ impl PairSearch {
         let widened = |radius: u32, volume: f64| {
             (f64::from(radius) * volume.powf(1.0 / t as f64) + 1.0) as u32
         };
-        let mut radius = widened(wanted.radius, 2.0).max(widened(self.last_radius, 1.25));
+        let mut radius = match self.last_radius {
+            Some(last) if last < wanted.radius => widened(last, 1.25),
+            last => widened(wanted.radius, 2.0).max(widened(last.unwrap_or(0), 1.25)),
+        };
         let mut distances = loop {
             self.backend.vectorize(
                 #[inline(always)]
                 || self.loners.drop(coordinates, t, radius, &mut self.others),
             );
             let distances = self.search_others(coordinates, radius, wanted);
-            if distances.len() >= wanted.fewest {
+            let enough = if radius < wanted.radius {
+                wanted.most
+            } else {
+                wanted.fewest
+            };
+            if distances.len() >= enough {
                 break distances;
             }
-            radius = widened(radius, 16.0);
+            radius = widened(radius, 16.0).max(wanted.radius);
         };
         wanted.select(&mut distances);
-        self.last_radius = distances[wanted.fewest - 1];
+        let longest = distances[distances.len() - 1];
+        self.last_radius = Some(if distances.len() == wanted.most {
+            longest
+        } else {
+            longest.max(wanted.radius)
+        });
         distances
     }
 
@@ -162,9 +189,12 @@ impl Search<'_> {
             return self.sieve.sift(self.coordinates, part, &mut self.shortlist);
         };
         cut.clear();
+        // Guests go last, so that fellow guests stand together.
+        let mut all_guests = std::mem::take(members);
+        all_guests.clear();
         let coordinate = |member: u64| &self.coordinates[Member(member).index() * self.t + axis];
         const BLOCK: usize = 256;
-        let (mut residents, mut guests) = ([(0, 0); BLOCK], [(0, 0); BLOCK]);
+        let (mut residents, mut guests) = ([(0, 0); BLOCK], [0; BLOCK]);
         for (start, block) in (0..).step_by(BLOCK).zip(part.chunks(BLOCK)) {
             let mut guest_count = 0;
             for (index, &member) in block.iter().enumerate() {
@@ -177,12 +207,19 @@ impl Search<'_> {
                 }
                 let (home, visited) = slabs.parts_of(*coordinate(member));
                 residents[index] = (home, member);
-                guests[guest_count] = (visited, Member(member).as_guest(axis).0);
+                guests[guest_count] =
+                    Member(member).as_guest(axis).0 | (visited as u64) << PART_SHIFT;
                 guest_count += usize::from(visited != home);
             }
             cut.deal(residents[..block.len()].iter().copied());
-            cut.deal(guests[..guest_count].iter().copied());
+            all_guests.extend_from_slice(&guests[..guest_count]);
         }
+        cut.deal(
+            all_guests
+                .iter()
+                .map(|&guest| ((guest >> PART_SHIFT) as usize, guest % (1 << PART_SHIFT))),
+        );
+        *members = all_guests;
         (0..1 << slabs.part_bits).try_for_each(|part| {
             cut.gather(part, members);
             self.explore(members, later_cuts)
@@ -203,17 +240,18 @@ impl Slabs {
     fn new(points: usize, t: usize, radius: u32) -> Option<Self> {
         // Narrow slabs have many guests, and wide ones leave a cluster whole. In many dimensions
         // even a cluster with few close pairs is only a few radii across.
-        let radii = match t {
-            ..4 => 8.0,
-            4..12 => 3.0,
-            12.. => 1.25,
+        // A cut there gains so little that larger parts are left whole.
+        let (radii, small_part) = match t {
+            ..4 => (8.0, SMALL_PART),
+            4..12 => (3.0, SMALL_PART),
+            12.. => (1.25, SMALL_PART << if cfg!(test) { 0 } else { 2 }),
         };
         let length = f64::from(radius) + 1.0;
         let width_bits = ((radii * length).log2().ceil() as u32).min(30);
-        if points <= SMALL_PART || f64::from(1 << width_bits) < 1.25 * length {
+        if points <= small_part || f64::from(1 << width_bits) < 1.25 * length {
             return None;
         }
-        let parts = (8 * points / SMALL_PART).next_power_of_two().min(BUCKETS);
+        let parts = (8 * points / small_part).next_power_of_two().min(BUCKETS);
         Some(Self {
             radius,
             width_bits,

@@ -42,6 +42,11 @@ impl Shortlist {
         self.radius
     }
 
+    /// Whether more pairs are within the wanted radius than can be listed.
+    pub(super) fn is_full(&self) -> bool {
+        self.radius < self.wanted.radius
+    }
+
     /// Halts if the radius has shrunk so far that it pays to start again.
     pub(super) fn check_radius(&self) -> Result<(), EarlyEnd> {
         // The list may hold distances that are one too long to enter now.

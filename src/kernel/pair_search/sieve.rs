@@ -16,6 +16,9 @@ use crate::simd::{Simd, with_simd};
 const WORDS: usize = 8;
 const BLOCK: usize = 64 * WORDS;
 
+/// The points that are passed over together, if they are fellow guests of a whole block.
+const RUN: usize = 128;
+
 /// A set of the points of a block.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
@@ -116,9 +119,11 @@ pub(super) struct Sieve {
     backend: Backend,
     /// The coordinates of the part on the axes that are sieved, axis by axis.
     columns: Vec<u32>,
-    /// Their bins, point by point.
-    bins: Vec<u8>,
+    /// The byte at which each of their bins starts in its table, point by point.
+    bins: Vec<u16>,
     sets: Vec<Set>,
+    /// What the members of each run have in common.
+    in_common: Vec<Member>,
 }
 
 impl Sieve {
@@ -129,6 +134,7 @@ impl Sieve {
             columns: Vec::new(),
             bins: Vec::new(),
             sets: Vec::new(),
+            in_common: Vec::new(),
         }
     }
 
@@ -146,8 +152,9 @@ impl Sieve {
         with_simd!(self.backend, |simd| match self.t {
             ..4 => self.sift_with::<2, 256>(simd, coordinates, part, shortlist),
             4..8 => self.sift_with::<4, 128>(simd, coordinates, part, shortlist),
-            8..12 => self.sift_with::<5, 64>(simd, coordinates, part, shortlist),
-            12.. if shortlist.radius() < 1 << 29 =>
+            8..12 => self.sift_with::<7, 64>(simd, coordinates, part, shortlist),
+            // So do points that crowd together.
+            12.. if shortlist.radius() < 1 << 29 && !shortlist.is_full() =>
                 self.sift_with::<8, 64>(simd, coordinates, part, shortlist),
             12.. => self.sift_with::<12, 32>(simd, coordinates, part, shortlist),
         })
@@ -178,14 +185,18 @@ impl Sieve {
             let last = *point(member)
                 .last_chunk::<AXES>()
                 .expect("there are so many axes");
-            keys[index] = last.map(|coordinate| bins.of(coordinate) as u8);
+            keys[index] =
+                last.map(|coordinate| (bins.of(coordinate) * size_of::<Set>() as u32) as u16);
             for (axis, coordinate) in last.into_iter().enumerate() {
                 columns[axis * len + index] = coordinate;
             }
         }
         let columns: [&[u32]; AXES] = std::array::from_fn(|axis| &columns[axis * len..][..len]);
-        let tables = &mut room(&mut self.sets, AXES * BINS).as_chunks_mut::<BINS>().0[..AXES];
+        let tables = room(&mut self.sets, AXES * BINS).as_chunks_mut::<BINS>().0;
+        let tables: &mut [_; AXES] = tables.try_into().expect("one for each axis");
 
+        self.in_common.clear();
+        self.in_common.extend(part.chunks(RUN).map(Member::common));
         // Pairs of fellow guests are listed elsewhere, but a crowd of them also shortens the radius.
         let mut echoes = shortlist.fresh(t);
         for start in (0..len).step_by(BLOCK) {
@@ -196,26 +207,51 @@ impl Sieve {
                     table,
                 );
             }
-            for (index, key) in keys.iter().enumerate().skip(start + 1) {
-                let sets: [&Set; AXES] =
-                    std::array::from_fn(|axis| &tables[axis][usize::from(key[axis]) % BINS]);
-                let Some(near) = Set::intersection(simd, &EARLIER[BLOCK.min(index - start)], sets)
-                else {
+            let block = &part[start..len.min(start + BLOCK)];
+            let in_common = Member::common(block);
+            let runs = keys.chunks(RUN).zip(&self.in_common).enumerate();
+            for (run, (keys, &also_common)) in runs.skip(start / RUN) {
+                if in_common.is_fellow_guest(also_common) {
                     continue;
-                };
-                measure(
-                    near,
-                    &part[start..],
-                    part[index],
-                    point,
-                    [shortlist, &mut echoes],
-                )?;
-                shortlist.check_radius()?;
-                echoes.check_radius()?;
+                }
+                let mut next = 0;
+                // Nearly all of the time goes here, in a loop that has no call.
+                while let Some((offset, near)) =
+                    first_near(simd, tables, keys, next, run * RUN - start)
+                {
+                    let member = part[run * RUN + offset];
+                    measure(near, block, member, point, [shortlist, &mut echoes])?;
+                    shortlist.check_radius()?;
+                    echoes.check_radius()?;
+                    next = offset + 1;
+                }
             }
         }
         Ok(())
     }
+}
+
+/// The first of `keys[from..]` that may be near an earlier point of the block, and those points.
+/// `keys` start `ahead` places after the block does.
+#[inline(always)]
+fn first_near<const AXES: usize, const BINS: usize>(
+    simd: impl Simd,
+    tables: &[[Set; BINS]; AXES],
+    keys: &[[u16; AXES]],
+    from: usize,
+    ahead: usize,
+) -> Option<(usize, Set)> {
+    let earlier = &EARLIER[ahead.min(BLOCK)..];
+    for (offset, key) in keys.iter().enumerate().skip(from) {
+        // SAFETY: a key is the offset of one of the `BINS` sets.
+        let sets: [&Set; AXES] = std::array::from_fn(|axis| unsafe {
+            &*tables[axis].as_ptr().byte_add(key[axis].into())
+        });
+        if let Some(near) = Set::intersection(simd, &earlier[offset.min(earlier.len() - 1)], sets) {
+            return Some((offset, near));
+        }
+    }
+    None
 }
 
 /// Offers the distances from `member` to the points of `block` that are in `near`.
