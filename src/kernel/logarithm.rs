@@ -21,6 +21,35 @@ pub(crate) fn ln(x: f64) -> f64 {
     e * LN_2 + (s + s + s * (s2 * odd + s4 * even))
 }
 
+/// Logarithms in a narrow range, in a third of the time: ln x = ln c + d - d²/2 + … for
+/// d = (x - c)/c. The terms left out are under 1e-17.
+#[derive(Clone, Copy)]
+pub(crate) struct Nearby {
+    centre: f64,
+    inverse: f64,
+    logarithm: f64,
+}
+
+impl Nearby {
+    /// `None` unless the range is narrow, and positive.
+    #[inline(always)]
+    pub(crate) fn new(low: f64, high: f64) -> Option<Self> {
+        let centre = (low + high) / 2.0;
+        (low.is_normal() && high - low <= low / 256.0).then(|| Self {
+            centre,
+            inverse: 1.0 / centre,
+            logarithm: ln(centre),
+        })
+    }
+
+    #[inline(always)]
+    pub(crate) fn ln(self, x: f64) -> f64 {
+        let d = (x - self.centre) * self.inverse;
+        self.logarithm
+            + (d + d * d * (-1.0 / 2.0 + d * (1.0 / 3.0 + d * (-1.0 / 4.0 + d * (1.0 / 5.0)))))
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

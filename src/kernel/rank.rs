@@ -123,8 +123,10 @@ impl LargeMatrix {
         let mut is_key = [false; 256];
         is_key[0] = true;
         sums[..live].fill(CacheLine::default());
-        let mut pivots = rank;
-        for index in rank..self.l {
+        let (mut pivots, mut rows) = (rank, rank..self.l);
+        while key_count < 256
+            && let Some(index) = rows.next()
+        {
             let row = &mut lines[index * width..index * width + live];
             let key = (row[0].0[word] >> shift) as u8;
             if is_key[usize::from(key)] {
@@ -145,6 +147,14 @@ impl LargeMatrix {
             // The pivot has done its work, and a row already cleared takes its place.
             lines.copy_within(pivots * width..pivots * width + live, index * width);
             pivots += 1;
+        }
+        // Every byte now has its sum.
+        for row in self.lines[rows.start * width..].chunks_exact_mut(width) {
+            let row = &mut row[width - live..];
+            let key = (row[0].0[word] >> shift) as u8;
+            for (line, sum) in row.iter_mut().zip(&sums[usize::from(key) * live..][..live]) {
+                *line = line.plus(sum);
+            }
         }
         pivots
     }

@@ -57,21 +57,32 @@ impl Appearances {
         }
     }
 
-    /// Adds the natural logarithms of the distances of `count` more blocks to `sum`.
+    /// Adds the natural logarithms of the distances of `count` more blocks to `sum`. `blocks` gives
+    /// four, from the index of the first.
     #[inline(always)]
     fn add_logarithms(
         &mut self,
         count: usize,
-        block: impl Fn(usize) -> usize,
+        blocks: impl Fn(usize) -> [usize; 4],
         mut sum: f64,
     ) -> f64 {
         // Two short loops keep more cache misses in flight than one long one.
         self.distances.resize(count, 0);
         let (last_seen, first) = (&mut *self.last_seen, self.blocks_seen);
-        for (offset, distance) in self.distances.iter_mut().enumerate() {
-            let index = first + offset as u32;
-            *distance = index - std::mem::replace(&mut last_seen[block(offset)], index);
+        let mut measure = |offset: usize, distances: &mut [u32]| {
+            for ((distance, block), index) in distances
+                .iter_mut()
+                .zip(blocks(offset))
+                .zip(first + offset as u32..)
+            {
+                *distance = index - std::mem::replace(&mut last_seen[block], index);
+            }
+        };
+        let (quartets, rest) = self.distances.as_chunks_mut::<4>();
+        for (quartet, distances) in quartets.iter_mut().enumerate() {
+            measure(4 * quartet, distances);
         }
+        measure(4 * quartets.len(), rest);
         self.blocks_seen += count as u32;
         let logarithms = self.logarithms.as_slice();
         for &distance in &self.distances {
@@ -110,20 +121,35 @@ impl Family for AppearanceSpacings {
         assert!(self.q.is_multiple_of(per_group) && self.k.is_multiple_of(per_group));
         assert!(self.q + self.k < u32::MAX.into());
         let spacing = (size * u64::from(self.s) / per_group) as usize;
-        let swap_halves = usize::from(per_group == 2);
 
         let mut bits = BitString::new(Field::new(self.r, self.s), backend);
         let mut appearances = Appearances::new();
         let mut sum_over = |count: u64| {
             let mut sum = 0.0;
             bits.for_each_batch(reader, count / per_group, size as usize, |bits, groups| {
-                let block = move |index: usize| {
-                    (bits.window((index ^ swap_halves) * spacing) >> (64 - L)) as usize
-                };
                 let count = groups * per_group as usize;
+                let top = |word: u64| (word >> (64 - L)) as usize;
+                let adjacent = |first: usize| {
+                    let word = bits.word(first * L as usize);
+                    [0, L, 2 * L, 3 * L].map(|skipped| top(word << skipped))
+                };
                 sum = backend.vectorize(
                     #[inline(always)]
-                    || appearances.add_logarithms(count, block, sum),
+                    || match (spacing == L as usize, per_group) {
+                        (true, 1) => appearances.add_logarithms(count, adjacent, sum),
+                        (true, _) => {
+                            let swapped = |first| {
+                                let [a, b, c, d] = adjacent(first);
+                                [b, a, d, c]
+                            };
+                            appearances.add_logarithms(count, swapped, sum)
+                        }
+                        (false, _) => {
+                            let block = |index: usize| top(bits.window(index * spacing));
+                            let apart = |first| std::array::from_fn(|offset| block(first + offset));
+                            appearances.add_logarithms(count, apart, sum)
+                        }
+                    },
                 );
             })
             .map(|()| sum)

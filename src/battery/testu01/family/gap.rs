@@ -3,7 +3,7 @@
 //! The lengths are geometric. The chi-square test has a class for each that is expected ten times,
 //! and one for all the longer ones. A gap of `n` ends the test with p = 0.
 //!
-//! Vector comparisons mark the hits, and only the marks are visited, eight at a time so that
+//! Vector comparisons mark the hits, and only the marks are visited, several at a time so that
 //! their number seldom decides a branch.
 
 #[cfg(all(test, testu01))]
@@ -91,7 +91,10 @@ impl Gap {
             // A gap that is too long can then show only at the end of a block.
             let length = values.len().min(BLOCK).min(n + 1 - open);
             mark_clear(&values[..length], bits, &mut marks);
-            let hits = locate(&marks, &mut hits);
+            let hits = match self.beta > 1.0 / 64.0 {
+                true => locate::<8>(&marks, &mut hits),
+                false => locate::<2>(&marks, &mut hits),
+            };
             let hits = &hits[..hits.len().min(left)];
             if open + hits.first().map_or(length, |&hit| usize::from(hit) + 1) > n {
                 reader.consume(length);
@@ -121,17 +124,17 @@ impl Gap {
 
 /// The positions of the set bits, written to the start of `room`.
 #[inline(always)]
-fn locate<'a>(marks: &[u64], room: &'a mut [u16; BLOCK + 8]) -> &'a [u16] {
+fn locate<'a, const AT_ONCE: usize>(marks: &[u64], room: &'a mut [u16; BLOCK + 8]) -> &'a [u16] {
     let mut found = 0;
     for (index, &word) in marks.iter().enumerate() {
         let (mut rest, mut next) = (word, found);
         found += word.count_ones() as usize;
         loop {
-            for position in &mut room[next..next + 8] {
+            for position in &mut room[next..next + AT_ONCE] {
                 *position = (64 * index as u32 + rest.trailing_zeros()) as u16;
                 rest &= rest.wrapping_sub(1);
             }
-            next += 8;
+            next += AT_ONCE;
             if rest == 0 {
                 break;
             }

@@ -15,7 +15,7 @@ use super::{Draws, Family};
 use crate::backend::Backend;
 
 /// Pairs reduced together: enough vectors to hide the wait for each step.
-const LANES: usize = 64;
+const LANES: usize = 96;
 
 #[derive(Debug)]
 pub(crate) struct Gcd {
@@ -93,7 +93,7 @@ impl Gcd {
     /// The greatest common divisor of each pair, or 0 for one with a zero.
     #[inline(always)]
     fn divisors(&self, pairs: &[[u32; 2]]) -> [u32; LANES] {
-        let odd_part = |x: u32| x.wrapping_shr(x.trailing_zeros());
+        let odd_part = |x: u32| x.unbounded_shr(trailing_zeros(x));
         let (mut a, mut b, mut twos) = ([0; LANES], [0; LANES], [0; LANES]);
         for (lane, pair) in pairs.iter().take(LANES).enumerate() {
             let (x, y) = (
@@ -102,7 +102,7 @@ impl Gcd {
             );
             let usable = if x == 0 || y == 0 { 0 } else { u32::MAX };
             (a[lane], b[lane]) = (odd_part(x) & usable, odd_part(y) & usable);
-            twos[lane] = (x | y).trailing_zeros();
+            twos[lane] = trailing_zeros(x | y);
         }
         // Each step at least halves a + b, and a finished lane stays at (divisor, 0).
         while b.iter().fold(0, |any, b| any | b) != 0 {
@@ -117,6 +117,13 @@ impl Gcd {
         }
         a
     }
+}
+
+/// For 0 < `x` < 2^31. The exponent of a float gives it where vectors cannot count bits.
+#[inline(always)]
+fn trailing_zeros(x: u32) -> u32 {
+    let lowest_bit = (x & x.wrapping_neg()).cast_signed() as f32;
+    (lowest_bit.to_bits() >> 23).wrapping_sub(127)
 }
 
 #[cfg(test)]

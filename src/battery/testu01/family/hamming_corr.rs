@@ -3,7 +3,7 @@
 //! With X the weights of `n` blocks of `l` bits, 4 Σ (X\[j\] - l/2)(X\[j+1\] - l/2) / (l √(n - 1))
 //! is standard normal for large `n`. Needs `s` to divide `l`.
 //!
-//! Fast because weights are population counts of packed words, and the sum is over integers.
+//! Fast because weights are counted a vector of values at a time, and the sum is over integers.
 
 use super::super::bits::weights;
 #[cfg(all(test, testu01))]

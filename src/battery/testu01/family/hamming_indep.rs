@@ -4,7 +4,7 @@
 //! 10 times share one class, and Pearson's statistic is chi-square. The batteries leave out the
 //! guide's second test (d = 0). Needs `s` to divide `l`.
 //!
-//! Fast because weights are population counts of packed words.
+//! Fast because weights are counted a vector of values at a time.
 
 use super::super::bits::weights;
 #[cfg(all(test, testu01))]

@@ -8,7 +8,7 @@ use super::super::fit;
 use crate::backend::Backend;
 use crate::kernel::bucket_sort::BucketSort;
 use crate::kernel::float::confine;
-use crate::kernel::logarithm::ln;
+use crate::kernel::logarithm::{Nearby, ln};
 use crate::simd::with_simd;
 
 /// The library keeps each uniform this far from 0 and 1.
@@ -65,14 +65,43 @@ impl Sum {
     fn add(&mut self, sorted: &[f64]) {
         let mut terms = [0.0; TERMS_AT_ONCE];
         for uniforms in sorted.chunks(TERMS_AT_ONCE) {
-            for (i, (term, &u)) in terms.iter_mut().zip(uniforms).enumerate() {
-                let u = confine(u, MARGIN, 1.0 - MARGIN);
-                let weight = self.weight + f64::from(2 * i as i32);
-                *term = weight * ln(u) + (2.0 * self.n - weight) * ln(1.0 - u);
+            let [first, last] = [uniforms[0], uniforms[uniforms.len() - 1]];
+            let nearby = Nearby::new(first, last).zip(Nearby::new(1.0 - last, 1.0 - first));
+            match nearby.filter(|_| MARGIN <= first && last <= 1.0 - MARGIN) {
+                Some((left, right)) => self.write_terms(
+                    uniforms,
+                    &mut terms,
+                    #[inline(always)]
+                    |u| [left.ln(u), right.ln(1.0 - u)],
+                ),
+                None => self.write_terms(
+                    uniforms,
+                    &mut terms,
+                    #[inline(always)]
+                    |u| {
+                        let u = confine(u, MARGIN, 1.0 - MARGIN);
+                        [ln(u), ln(1.0 - u)]
+                    },
+                ),
             }
             terms[uniforms.len()..].fill(0.0);
             self.weight += 2.0 * uniforms.len() as f64;
             self.total = add_in_order(self.total, &terms);
+        }
+    }
+
+    /// `logarithms` gives those of u and 1 - u.
+    #[inline(always)]
+    fn write_terms(
+        &self,
+        uniforms: &[f64],
+        terms: &mut [f64],
+        logarithms: impl Fn(f64) -> [f64; 2],
+    ) {
+        for (i, (term, &u)) in terms.iter_mut().zip(uniforms).enumerate() {
+            let [left, right] = logarithms(u);
+            let weight = self.weight + f64::from(2 * i as i32);
+            *term = weight * left + (2.0 * self.n - weight) * right;
         }
     }
 
