@@ -65,7 +65,7 @@ pub(super) fn ln_gamma(x: f64) -> f64 {
 }
 
 /// The sum over n of x^n / (a (a + 1) … (a + n)), for x < a + 1.
-fn lower_gamma_series(a: f64, x: f64) -> f64 {
+pub(super) fn lower_gamma_series(a: f64, x: f64) -> f64 {
     let (mut sum, mut term, mut divisor) = (0.0, 1.0 / a, a);
     while term > sum * f64::EPSILON {
         sum += term;
@@ -76,7 +76,7 @@ fn lower_gamma_series(a: f64, x: f64) -> f64 {
 }
 
 /// Legendre's continued fraction for Γ(a, x) e^x / x^a, from the bottom up, for x ≥ a + 1.
-fn upper_gamma_fraction(a: f64, x: f64) -> f64 {
+pub(super) fn upper_gamma_fraction(a: f64, x: f64) -> f64 {
     // It converges slowest at x = a + 1, where the depth needed grows more slowly than √a.
     let depth = 100 + 4 * a.sqrt() as u32;
     let below = (1..=depth).rev().map(f64::from).fold(0.0, |below, n| {

@@ -14,6 +14,13 @@ pub(crate) fn pearson(n: u64, counts: &[u32]) -> f64 {
         .sum()
 }
 
+/// Pearson's `statistic` for `n` points in `k` equally likely cells, with the correction of Read
+/// and Cressie: its variance is 1 - 1/n of that of chi-square, so it is stretched about its mean.
+pub(crate) fn corrected_pearson(n: u64, k: u64, statistic: f64) -> f64 {
+    let scale = (1.0 - 1.0 / n as f64).sqrt();
+    (statistic - (k - 1) as f64 * (1.0 - scale)) / scale
+}
+
 /// Pearson's test of equally likely cells, if each expects `least_mean` or more.
 ///
 /// With k cells that expect m each, the skewness exceeds that of chi-square by √2 / (m √k).

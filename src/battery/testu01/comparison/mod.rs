@@ -1,8 +1,15 @@
-//! The check of a kernel against TestU01 at a reduced size, on sound and bad streams.
+//! The check of a kernel against a reference at a reduced size, on sound and bad streams.
+//!
+//! The reference is TestU01. In a build without it, the kernel's own portable back end stands in,
+//! so a test named for "stock" then shows only that the back ends agree, and that a sound stream
+//! gets its declared length and a p-value. `tests/cli/reference.rs` holds such a build to TestU01.
 
+#[cfg(testu01)]
+mod distributions;
 mod sweeps;
 
 use super::family::{Draws, Family};
+#[cfg(testu01)]
 use super::ffi::Library;
 use super::reader::{Reader, Stop};
 use crate::backend::Backend;
@@ -136,7 +143,7 @@ fn outcome(
     Some((reader.position(), p_values.into_iter().map(valid).collect()))
 }
 
-/// Panics unless the kernel equals TestU01 on every specimen and back end.
+/// Panics unless the kernel equals the reference on every specimen and back end.
 pub(super) fn assert_equals_stock(family: &dyn Family) {
     assert_equals_stock_on(family, &SPECIMENS);
 }
@@ -144,9 +151,9 @@ pub(super) fn assert_equals_stock(family: &dyn Family) {
 /// As [`assert_equals_stock`], on chosen specimens.
 pub(super) fn assert_equals_stock_on(family: &dyn Family, specimens: &[Specimen]) {
     for specimen in specimens {
-        let stock = compare(family, specimen.name, &specimen.next);
+        let reference = compare(family, specimen.name, &specimen.next);
         if specimen.name == "sound" {
-            assert_is_telling(family, &stock);
+            assert_is_telling(family, &reference);
         }
     }
 }
@@ -170,35 +177,49 @@ fn assert_is_telling(family: &dyn Family, on_sound: &Outcome) {
     }
 }
 
-/// Panics unless the kernel equals TestU01 on this stream on every back end. Gives TestU01's outcome.
+/// Panics unless the kernel equals the reference on this stream on every back end. Gives the
+/// reference's outcome.
 pub(super) fn compare(family: &dyn Family, stream_name: &str, next: Next<'_>) -> Outcome {
-    let stock = outcome(family, next, |reader| {
-        let mut p_values = Vec::new();
-        // SAFETY: `Family::stock` owns nothing while it draws, and the lock is held.
-        unsafe {
-            Library::acquire().feed(c"specimen", reader, &mut |generator| {
-                p_values = family.stock(generator)
-            })
-        }?;
-        Ok(p_values)
-    });
+    let reference = outcome(family, next, |reader| run_reference(family, reader));
     for backend in Backend::under_test() {
-        let fast = outcome(family, next, |reader| family.run(reader, backend));
-        assert!(
-            agree(&fast, &stock),
-            "{family:?} on {stream_name}, {backend}:\n fast {fast:?}\nstock {stock:?}"
-        );
+        if cfg!(testu01) || backend != Backend::PORTABLE {
+            let fast = outcome(family, next, |reader| family.run(reader, backend));
+            assert!(
+                agree(&fast, &reference),
+                "{family:?} on {stream_name}, {backend}:\n     fast {fast:?}\nreference {reference:?}"
+            );
+        }
     }
-    stock
+    reference
 }
 
-fn agree(fast: &Outcome, stock: &Outcome) -> bool {
-    match (fast, stock) {
-        (Some((fast_drawn, fast)), Some((stock_drawn, stock))) => {
-            fast_drawn == stock_drawn
-                && fast.len() == stock.len()
-                && fast.iter().zip(stock).all(|(&a, &b)| p_values_agree(a, b))
+#[cfg(testu01)]
+fn run_reference(family: &dyn Family, reader: &mut Reader<'_>) -> Result<Vec<f64>, Stop> {
+    let mut p_values = Vec::new();
+    // SAFETY: `Family::stock` owns nothing while it draws, and the lock is held.
+    unsafe {
+        Library::acquire().feed(c"specimen", reader, &mut |generator| {
+            p_values = family.stock(generator)
+        })
+    }?;
+    Ok(p_values)
+}
+
+#[cfg(not(testu01))]
+fn run_reference(family: &dyn Family, reader: &mut Reader<'_>) -> Result<Vec<f64>, Stop> {
+    family.run(reader, Backend::PORTABLE)
+}
+
+fn agree(fast: &Outcome, reference: &Outcome) -> bool {
+    match (fast, reference) {
+        (Some((fast_drawn, fast)), Some((reference_drawn, reference))) => {
+            fast_drawn == reference_drawn
+                && fast.len() == reference.len()
+                && fast
+                    .iter()
+                    .zip(reference)
+                    .all(|(&a, &b)| p_values_agree(a, b))
         }
-        _ => fast == stock,
+        _ => fast == reference,
     }
 }

@@ -1,4 +1,4 @@
-//! Every family against TestU01 on many seeds, and on faults that take it through its tails.
+//! Every family against the reference on many seeds, and on faults that take it through its tails.
 
 use std::collections::BTreeSet;
 
@@ -86,7 +86,7 @@ fn no_family_is_left_out() {
 }
 
 #[test]
-fn each_family_equals_stock_on_many_seeds() {
+fn each_family_equals_the_reference_on_many_seeds() {
     let seeds = std::env::var("WORDCRUSH_SEEDS").map_or(SEEDS, |count| count.parse().unwrap());
     for &family in REDUCED {
         for seed in 1..=seeds {
@@ -101,7 +101,7 @@ fn each_family_equals_stock_on_many_seeds() {
 
 /// A wrong count hides behind p = 0, and the library changes formula on the way there.
 #[test]
-fn each_family_equals_stock_through_its_tails() {
+fn each_family_equals_the_reference_through_its_tails() {
     for &family in REDUCED {
         let mut least_q = 1.0;
         for fault in FAULTS {
