@@ -6,17 +6,31 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-pub fn unpack(packages: &[&str], version: &str, destination: &Path) -> Result<(), String> {
+use crate::Failure;
+
+/// What apt says of a file that is not the one which the mirror's signed index lists.
+const MISMATCHES: [&str; 2] = ["Hash Sum mismatch", "File has unexpected size"];
+
+pub fn unpack(packages: &[&str], version: &str, destination: &Path) -> Result<(), Failure> {
     let state = destination.with_extension("apt");
-    let mut causes = Vec::new();
-    for source in non_free_sources()? {
+    let (mut causes, mut is_mismatch) = (Vec::new(), false);
+    for source in non_free_sources().map_err(Failure::Unavailable)? {
         match download(&source, packages, version, &state) {
-            Ok(()) => return extract(&state, destination),
-            Err(cause) => causes.push(cause),
+            Ok(()) => return extract(&state, destination).map_err(Failure::Unavailable),
+            Err(cause) => {
+                is_mismatch |= MISMATCHES.iter().any(|words| cause.contains(words));
+                causes.push(cause);
+            }
         }
     }
+    if is_mismatch {
+        causes.push(
+            "a download failed its checksum; try again, or build with --no-default-features".into(),
+        );
+        return Err(Failure::Wrong(causes.join("\n")));
+    }
     causes.push("no mirror in this machine's apt sources has the packages".into());
-    Err(causes.join("\n"))
+    Err(Failure::Unavailable(causes.join("\n")))
 }
 
 /// A source line for each mirror from which this machine takes its own release.
@@ -103,7 +117,9 @@ fn extract(state: &Path, destination: &Path) -> Result<(), String> {
 
 fn run(command: &mut Command) -> Result<String, String> {
     let program = command.get_program().to_string_lossy().into_owned();
+    // Untranslated, since its words tell a mismatch from an absence.
     let output = command
+        .env("LC_ALL", "C")
         .output()
         .map_err(|error| format!("cannot run {program}: {error}"))?;
     if output.status.success() {

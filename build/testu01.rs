@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::Failure;
+
 const PIN: &str = include_str!("../vendor/testu01.pin");
 
 /// Debian's names for the three libraries, then upstream's, in link order.
@@ -24,56 +26,57 @@ fn pinned(key: &str) -> Vec<&'static str> {
         .collect()
 }
 
-pub fn obtain(out_dir: &Path) -> Result<Installation, String> {
-    let version = pinned("version")[0];
-    let installation = locate(out_dir, version)?;
-    match installation.version() {
-        Some(found) if found != version => Err(format!(
-            "{} holds TestU01 {found}, but wordcrush needs {version}; set TESTU01_DIR to that release",
-            installation.library_dir.display()
-        )),
-        _ => {
-            println!("cargo::rustc-env=WORDCRUSH_TESTU01_VERSION={version}");
-            Ok(installation)
-        }
-    }
+/// The release whose p-values wordcrush gives.
+pub fn version() -> &'static str {
+    pinned("version")[0]
 }
 
-fn locate(out_dir: &Path, version: &str) -> Result<Installation, String> {
+pub fn obtain(out_dir: &Path) -> Result<Installation, Failure> {
     println!("cargo::rerun-if-env-changed=TESTU01_DIR");
     println!("cargo::rerun-if-changed=vendor");
     if let Some(dir) = std::env::var_os("TESTU01_DIR").filter(|dir| !dir.is_empty()) {
-        let dir = Path::new(&dir);
-        return Installation::under(dir).ok_or_else(|| {
-            format!(
-                "TESTU01_DIR is {}, but there is no lib/libtestu01.a under it",
-                dir.display()
-            )
-        });
+        return named(Path::new(&dir)).map_err(Failure::Wrong);
     }
     let unpacked = out_dir.join("testu01");
     let places = ["vendor/testu01", "/usr/local", "/usr"].map(Path::new);
-    if let Some(found) = places
-        .into_iter()
-        .chain([&*unpacked])
-        .find_map(Installation::under)
-    {
-        return Ok(found);
+    let places = places.into_iter().chain([&*unpacked]);
+    for found in places.filter_map(Installation::under) {
+        match found.of_pinned_release() {
+            Ok(installation) => return Ok(installation),
+            Err(cause) => println!("cargo::warning={cause}, so it is passed over"),
+        }
     }
-    let packages = pinned("package");
-    crate::apt::unpack(&packages, version, &unpacked)
-        .and_then(|()| {
-            Installation::under(&unpacked).ok_or("the packages hold no libtestu01.a".into())
-        })
-        .map_err(|cause| {
-            format!(
-                "TestU01 {version} is not installed, and could not be fetched: {cause}\n\n\
-                 On Debian (component non-free) or Ubuntu (multiverse), install {}.\n\
-                 Elsewhere, install TestU01 with its static libraries and set TESTU01_DIR to the\n\
-                 folder that holds its lib/ and include/. See vendor/README.md.",
-                packages.join(" and ")
-            )
-        })
+    fetch(&unpacked)
+}
+
+fn named(dir: &Path) -> Result<Installation, String> {
+    let found = Installation::under(dir).ok_or_else(|| {
+        format!(
+            "TESTU01_DIR is {}, but there is no lib/libtestu01.a under it",
+            dir.display()
+        )
+    })?;
+    let checked = found.of_pinned_release();
+    checked.map_err(|cause| format!("{cause}; set TESTU01_DIR to that release"))
+}
+
+fn fetch(destination: &Path) -> Result<Installation, Failure> {
+    let (version, packages) = (version(), pinned("package"));
+    let cause = match crate::apt::unpack(&packages, version, destination) {
+        Ok(()) => match Installation::under(destination) {
+            Some(installation) => return Ok(installation),
+            None => "the packages hold no libtestu01.a for this target".into(),
+        },
+        Err(Failure::Unavailable(cause)) => cause,
+        Err(wrong) => return Err(wrong),
+    };
+    Err(Failure::Unavailable(format!(
+        "TestU01 {version} is not installed, and could not be fetched: {cause}\n\
+         On Debian (non-free) or Ubuntu (multiverse), install {} and set TESTU01_DIR to /usr.\n\
+         Elsewhere, install TestU01 with its static libraries and set TESTU01_DIR to the folder \
+         that holds its lib/ and include/. See vendor/README.md.",
+        packages.join(" and ")
+    )))
 }
 
 impl Installation {
@@ -100,8 +103,19 @@ impl Installation {
         None
     }
 
+    fn of_pinned_release(self) -> Result<Self, String> {
+        match self.release() {
+            Some(found) if found != version() => Err(format!(
+                "{} holds TestU01 {found}, but wordcrush needs {}",
+                self.library_dir.display(),
+                version()
+            )),
+            _ => Ok(self),
+        }
+    }
+
     /// The release that the headers name, where they are installed.
-    fn version(&self) -> Option<String> {
+    fn release(&self) -> Option<String> {
         let headers = self
             .include_dirs
             .iter()

@@ -49,8 +49,10 @@ fn main() -> Result<(), Box<dyn Error>> {
         }
     }
 
-    let stock = Session::new(&mut stream(), Engine::Stock).run(Battery::SmallCrush, 1)?;
-    println!("{}", stock.report.unwrap_or_default());
+    if Engine::Stock.is_available() {
+        let stock = Session::new(&mut stream(), Engine::Stock).run(Battery::SmallCrush, 1)?;
+        println!("{}", stock.report.unwrap_or_default());
+    }
 
     let mut long = LongRun::new(Fold::Standard, Backend::chosen());
     long.advance(&mut stream(), 1 << 28)?;

@@ -16,7 +16,9 @@
 //! # Ok::<(), wordcrush::battery::testu01::TestError>(())
 //! ```
 //!
-//! Every build links TestU01 1.2.3, which is free for non-commercial use only.
+//! The default feature `testu01` links TestU01 1.2.3, for [`battery::testu01::Engine::Stock`] and
+//! the command's Rabbit and Alphabits. The build fetches Debian's package, which is free for
+//! non-commercial use only, unless it finds an installation. Nothing else needs the library.
 
 pub mod backend;
 pub mod battery;

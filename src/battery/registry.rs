@@ -89,6 +89,7 @@ mod tests {
     use crate::battery::record::Records;
     use crate::battery::settings::Settings;
     use crate::battery::subject::{Source, Subject};
+    use crate::battery::testu01::bit_batteries;
 
     #[test]
     fn every_battery_reads_back_from_a_plan_and_starts_unfinished() {
@@ -97,7 +98,8 @@ mod tests {
             source: &source,
             skip: 0,
         };
-        for kind in kinds() {
+        let needs_library = |kind: &&Kind| bit_batteries::KINDS.contains(kind);
+        for kind in kinds().filter(|kind| cfg!(testu01) || !needs_library(kind)) {
             let planned: Planned = (kind.plan)(&Settings::default(), &mut Tools::default())
                 .unwrap()
                 .into();

@@ -9,6 +9,7 @@ use super::execute::{Execution, Executor, Workspace, conclude};
 use super::exit::{Exit, Failure};
 use super::options::{JobsOption, StreamOptions};
 use super::output::{Format, say};
+use crate::battery::testu01::stock::Stock;
 use crate::battery::testu01::{Battery, Engine};
 use crate::battery::{TestRun, Tools, registry};
 use crate::experiment::Request;
@@ -38,6 +39,7 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<Exit, Failure> {
+    Stock::needed_by("verify").map_err(Failure::input)?;
     if arguments.stream.generator.access() == Access::Once {
         return Err(Failure::input(
             "verify reads the stream twice; use file(PATH) or command(PROGRAM) in place of a pipe",

@@ -5,6 +5,7 @@ use crate::NAME_AND_VERSION;
 use crate::battery::capture::{Part, TestResult};
 use crate::battery::longrun_full::check::{Checked, Stop};
 use crate::battery::longrun_full::{NAME, TEST_COUNT, THRESHOLD};
+use crate::battery::testu01::Engine;
 use crate::battery::{Statistic, Verdict};
 use crate::text::{Length, counted, describe_bytes, spell_bytes};
 
@@ -43,6 +44,11 @@ impl Checked<'_> {
                 "the time ran out before {}",
                 self.capture.undone.join(" and ")
             )),
+            // The balance of the bits alone would pass a counter.
+            Stop::Ended { .. } if self.long.is_none() && self.capture.not_linked.is_some() => {
+                let not_linked = self.capture.not_linked?;
+                Some(format!("too little data for {NAME}, and {not_linked}"))
+            }
             Stop::AsPlanned | Stop::Ended { .. } => self.undefined().map(undefined),
         }
     }
@@ -65,6 +71,11 @@ impl Checked<'_> {
                 );
                 let grounds = match self.shortfall() {
                     Some(cause) => format!("{cause}; so far, {clean}"),
+                    // Past the last whole step, only the balance of the bits was tested.
+                    None if self.capture.not_linked.is_some() => format!(
+                        "no fault found in {} of {source}, without alphabit and rabbit",
+                        describe_bytes(self.long_bytes())
+                    ),
                     None => clean,
                 };
                 (grounds, self.coverage())
@@ -107,7 +118,7 @@ impl Checked<'_> {
         lines.map(|line| one_line(&line) + "\n").collect()
     }
 
-    /// What had too little data, and what the cutoff left undone.
+    /// What had too little data, what the cutoff left undone, and what this build lacks.
     pub(super) fn not_run(&self) -> Option<String> {
         let long =
             (self.long.is_none()).then(|| format!("{NAME}, which needs {} bytes", self.step_bytes));
@@ -116,8 +127,9 @@ impl Checked<'_> {
         let short = long.into_iter().chain(self.parts().filter_map(of_part));
         let short = short.map(|tests| format!("too little data for {tests}"));
         let undone = self.capture.undone.iter();
-        let all =
-            Vec::from_iter(short.chain(undone.map(|tests| format!("stopped before {tests}"))));
+        let undone = undone.map(|tests| format!("stopped before {tests}"));
+        let lacking = self.capture.not_linked.map(|error| error.to_string());
+        let all = Vec::from_iter(short.chain(undone).chain(lacking));
         (!all.is_empty()).then(|| all.join("; "))
     }
 
@@ -239,7 +251,8 @@ impl Checked<'_> {
             } else {
                 "blockalphabit"
             };
-            let other = (!self.subject.source.is_read_once()).then(|| test(other));
+            let can_run = Engine::Stock.is_available() && !self.subject.source.is_read_once();
+            let other = can_run.then(|| test(other));
             (
                 "Check more data, and try other batteries.",
                 Vec::from_iter(other),

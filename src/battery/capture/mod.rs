@@ -9,7 +9,8 @@ pub(crate) use holding::Holding;
 pub(crate) use part::{Part, TestResult};
 
 use super::testu01::bit_batteries::BitBattery;
-use super::testu01::{LIBRARY_VERSION, crush::ORIGIN};
+use super::testu01::stock::Stock;
+use super::testu01::{LIBRARY_VERSION, NotLinked, crush::ORIGIN};
 use crate::generator::{Cutoff, Width};
 use crate::text::Selection;
 
@@ -29,24 +30,29 @@ pub(crate) struct Capture {
     pub(crate) parts: Vec<Part>,
     /// The tests that the cutoff left undone, such as `tests 5-26 of rabbit`.
     pub(crate) undone: Vec<String>,
+    /// Why Alphabit and Rabbit did not run, if it was for want of the library.
+    pub(crate) not_linked: Option<NotLinked>,
 }
 
 /// `words` must be from [`LEAST_BYTES`] to [`MOST_BYTES`] long.
 pub(crate) fn test(words: &[u32], width: Width, cutoff: &Cutoff) -> Capture {
     let mut capture = Capture {
         parts: vec![balance::test(words, width)],
-        undone: Vec::new(),
+        ..Capture::default()
     };
     for battery in BATTERIES {
         if !capture.parts.iter().any(Part::is_rejected) {
-            capture.run(battery, words, cutoff);
+            match Stock::needed_by("running alphabit and rabbit") {
+                Ok(stock) => capture.run(stock, battery, words, cutoff),
+                Err(error) => capture.not_linked = Some(error),
+            }
         }
     }
     capture
 }
 
 impl Capture {
-    fn run(&mut self, battery: BitBattery, words: &[u32], cutoff: &Cutoff) {
+    fn run(&mut self, stock: Stock, battery: BitBattery, words: &[u32], cutoff: &Cutoff) {
         let (name, bytes) = (battery.name(), 4 * words.len() as u64);
         let numbers = battery.tests_on_file(bytes);
         let left_out = (1..=battery.test_count()).filter(|number| !numbers.contains(number));
@@ -62,7 +68,7 @@ impl Capture {
             && cutoff.check().is_ok()
             && let Some(number) = numbers.next()
         {
-            let outcome = battery.run_on_words(number, words);
+            let outcome = battery.run_on_words(stock, number, words);
             part.tests.push(TestResult {
                 name: format!("{name}-{number}"),
                 meaning: MEANING,

@@ -6,10 +6,10 @@ use serde::{Deserialize, Serialize};
 
 use super::demand::Demand;
 use super::family::Draws;
-use super::{Battery, Engine, LIBRARY_VERSION, Session, TestError};
+use super::{Battery, Engine, Session, TestError, trial};
 use crate::battery::assessment;
 use crate::battery::interface::{WorkError, Workbench};
-use crate::battery::kind::{self, Diagnosis, Kind, Planning};
+use crate::battery::kind::{self, Kind, Planning};
 use crate::battery::settings::{Form, Key, Settings};
 use crate::battery::subject::Subject;
 use crate::battery::suite::{self, Cost, FAILED, RETEST, Rules, SUSPECT, Suite, TESTS};
@@ -18,9 +18,6 @@ use crate::text::Selection;
 
 /// What reports call all of the library's batteries.
 pub(crate) const ORIGIN: &str = "TestU01";
-
-/// SmallCrush's quickest test.
-const TRIAL_TEST: usize = 8;
 
 const ENGINE: Key<Engine> = Key::new("engine", Form::Text);
 
@@ -31,7 +28,7 @@ const SMALL_CRUSH: Kind = Kind {
     check: Rules::check,
     plan: |settings, _| Crush::plan(Battery::SmallCrush, settings),
     load: kind::load::<Crush>,
-    trial: Some(try_engines),
+    trial: Some(|_| trial::diagnose()),
 };
 
 pub(in crate::battery) const KINDS: &[Kind] = &[
@@ -78,6 +75,7 @@ pub(crate) fn by_version(
 impl Crush {
     fn plan(battery: Battery, settings: &Settings) -> Planning {
         let engine = settings.get(&ENGINE)?.unwrap_or_default();
+        engine.stock().map_err(|error| error.to_string())?;
         let (version, count) = (engine.version(), battery.test_count());
         let versions = (1..=count).map(|number| (number, battery.test_version(number, engine)));
         Ok(Box::new(Self {
@@ -183,24 +181,5 @@ impl From<TestError> for WorkError {
             TestError::Stream(error) => Self::Stream(error),
             other => Self::Engine(other.to_string()),
         }
-    }
-}
-
-fn try_engines(_settings: &Settings) -> Diagnosis {
-    let run = |engine| {
-        let mut stream = kind::sound_stream();
-        let result = Session::new(&mut *stream, engine).run(Battery::SmallCrush, TRIAL_TEST);
-        result.map_err(|error| error.to_string())
-    };
-    let compare = || match run(Engine::Fast)?.difference(&run(Engine::Stock)?) {
-        None => Ok(format!(
-            "{LIBRARY_VERSION}, linked, for non-commercial use only; both engines agree on a trial"
-        )),
-        Some(difference) => Err(format!("the engines differ: {difference}")),
-    };
-    Diagnosis {
-        part: ORIGIN,
-        finding: compare(),
-        remedy: "use --engine stock, and report this as a fault",
     }
 }

@@ -10,12 +10,14 @@ mod comparison;
 pub(crate) mod crush;
 mod demand;
 mod family;
+#[cfg(testu01)]
 mod ffi;
 mod fit;
 mod outcome;
 mod reader;
 mod session;
-mod stock;
+pub(crate) mod stock;
+mod trial;
 mod uniforms;
 mod verdict;
 mod version;
@@ -27,12 +29,14 @@ use serde::{Deserialize, Serialize};
 
 pub use outcome::{Statistic, TestResult};
 pub use session::{Interrupted, Session, TestError};
+pub use stock::NotLinked;
 pub use verdict::{Thresholds, Verdict};
 
+use self::stock::Stock;
 use crate::generator::Stream;
 use crate::text::{UnknownName, choose};
 
-/// The release of the linked TestU01.
+/// The release of TestU01 whose p-values both engines give, whether or not this build links it.
 pub const LIBRARY_VERSION: &str = env!("WORDCRUSH_TESTU01_VERSION");
 
 /// One of TestU01's three batteries for 32-bit values.
@@ -102,15 +106,29 @@ impl FromStr for Battery {
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Engine {
-    /// TestU01 itself.
+    /// TestU01 itself, where it is [available](Self::is_available).
     Stock,
-    /// Our own kernels, with TestU01's distribution functions.
+    /// Our own kernels and distribution functions, which call no part of TestU01.
     #[default]
     Fast,
 }
 
 impl Engine {
     pub(crate) const NAMES: [(&str, Self); 2] = [("stock", Self::Stock), ("fast", Self::Fast)];
+
+    /// Whether this build has it. The stock engine needs the cargo feature `testu01`, and a
+    /// TestU01 that the build could find or fetch.
+    pub fn is_available(self) -> bool {
+        self.stock().is_ok()
+    }
+
+    /// The library, if this engine runs on it.
+    fn stock(self) -> Result<Option<Stock>, NotLinked> {
+        match self {
+            Self::Stock => Stock::needed_by("the stock engine").map(Some),
+            Self::Fast => Ok(None),
+        }
+    }
 }
 
 impl fmt::Display for Engine {

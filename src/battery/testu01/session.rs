@@ -1,7 +1,8 @@
 //! Tests run one after another on one stream.
 
 use super::reader::{Reader, Stop};
-use super::{Battery, Engine, Statistic, TestResult, stock};
+use super::stock::NotLinked;
+use super::{Battery, Engine, Statistic, TestResult};
 use crate::backend::Backend;
 use crate::generator::{Stream, StreamError};
 
@@ -28,6 +29,9 @@ pub enum TestError {
     /// The stream failed or ended.
     #[error(transparent)]
     Stream(#[from] StreamError),
+    /// The stock engine was asked for, and is not [available](Engine::is_available).
+    #[error(transparent)]
+    NotLinked(#[from] NotLinked),
 }
 
 /// A battery that stopped before its last test had ended.
@@ -68,7 +72,8 @@ impl<'a> Session<'a> {
     /// Runs every test of `battery` in order.
     ///
     /// # Errors
-    /// If the stream fails or ends. The error holds the results of the tests that had ended.
+    /// If the stream fails or ends, or the engine is not [available](Engine::is_available). The
+    /// error holds the results of the tests that had ended.
     ///
     /// ```
     /// use wordcrush::battery::testu01::{Battery, Engine, Session, TestError};
@@ -104,6 +109,7 @@ impl<'a> Session<'a> {
         let test = battery
             .test(number)
             .ok_or(TestError::NoSuchTest { battery, number })?;
+        let stock = self.engine.stock()?;
         let position = self.reader.position();
         let allowed = test.family.draws().bound();
         self.reader.allow(allowed);
@@ -116,18 +122,17 @@ impl<'a> Session<'a> {
                 .map(|(name, p)| Statistic::new(name, p))
                 .collect()
         };
-        let engine = self.engine;
-        let outcome = match engine {
-            Engine::Fast => test
+        let outcome = match stock {
+            None => test
                 .family
                 .run(&mut self.reader, self.backend)
                 .map(|p_values| (named(p_values), None)),
-            Engine::Stock => stock::run(battery, number, &self.name, &mut self.reader).map(
-                |(mut statistics, report)| {
+            Some(stock) => stock
+                .run(battery, number, &self.name, &mut self.reader)
+                .map(|(mut statistics, report)| {
                     test.family.put_in_place(&mut statistics);
                     (statistics, Some(report))
-                },
-            ),
+                }),
         };
         let overran = matches!(outcome, Err(Stop::Overran));
         let (statistics, report) = match outcome {
@@ -151,7 +156,7 @@ impl<'a> Session<'a> {
             position,
             values_drawn,
             overran,
-            engine,
+            engine: self.engine,
             statistics,
             report,
         })

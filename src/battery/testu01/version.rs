@@ -3,6 +3,9 @@
 //! Each engine's corrections are numbered from 2. A family's revision is the number of the last one
 //! that changed its results, and a stored result is keyed by that alone. So a correction reruns the
 //! tests of its own family and no others.
+//!
+//! `kernels N on TestU01 1.2.3` names the release whose p-values the fast engine gives. It is the
+//! same whether or not the build links that release, since the fast engine never calls it.
 
 use super::{Battery, Engine, LIBRARY_VERSION};
 

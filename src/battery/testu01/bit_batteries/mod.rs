@@ -9,7 +9,7 @@ mod layout;
 mod plan;
 mod session;
 mod sizes;
-#[cfg(test)]
+#[cfg(all(test, testu01))]
 mod tests;
 
 use std::ops::RangeInclusive;
@@ -17,6 +17,7 @@ use std::ops::RangeInclusive;
 use serde::{Deserialize, Serialize};
 
 use super::demand::Demand;
+use super::stock::Stock;
 use crate::battery::record::TestOutcome;
 use crate::battery::statistic::Bias;
 use layout::{Layout, Reading};
@@ -70,9 +71,10 @@ impl BitBattery {
     ///
     /// # Panics
     /// If `number` is not among the [`tests_on_file`](Self::tests_on_file) at that length.
-    pub(crate) fn run_on_words(self, number: usize, words: &[u32]) -> TestOutcome {
+    pub(crate) fn run_on_words(self, stock: Stock, number: usize, words: &[u32]) -> TestOutcome {
         let (mut stream, bytes) = (Held::new(words), 4 * words.len() as u64);
-        let result = BitSession::new(&mut stream, "the capture").run_on_file(self, number, bytes);
+        let result =
+            BitSession::new(stock, &mut stream, "the capture").run_on_file(self, number, bytes);
         let mut outcome = TestOutcome::from(result.expect("no test reads past the end of a file"));
         for statistic in &mut outcome.statistics {
             statistic.bias = self.bias(number, bytes);

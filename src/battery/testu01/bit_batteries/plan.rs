@@ -10,8 +10,9 @@ use crate::battery::record::TestOutcome;
 use crate::battery::settings::{Form, Key, Settings};
 use crate::battery::subject::Subject;
 use crate::battery::suite::{Cost, FAILED, RETEST, Rules, SUSPECT, Session, Suite, TESTS};
-use crate::battery::testu01::LIBRARY_VERSION;
 use crate::battery::testu01::crush::ORIGIN;
+use crate::battery::testu01::stock::Stock;
+use crate::battery::testu01::{LIBRARY_VERSION, TestError};
 use crate::generator::Stream;
 use crate::text::{Selection, parse_bytes};
 
@@ -76,6 +77,7 @@ fn bytes_left(subject: Subject<'_>) -> Option<u64> {
 
 impl BitPlan {
     fn plan(battery: BitBattery, settings: &Settings) -> Planning {
+        Stock::needed_by(battery.name()).map_err(|error| error.to_string())?;
         Ok(Box::new(Self {
             battery,
             version: current_version(),
@@ -151,7 +153,8 @@ impl Suite for BitPlan {
     ) -> Result<Session<'a>, WorkError> {
         let (subject, battery) = (bench.subject(), self.battery);
         let bytes = self.bytes(subject);
-        let mut session = BitSession::new(stream, &subject.source.to_string());
+        let stock = Stock::needed_by(battery.name()).map_err(TestError::from)?;
+        let mut session = BitSession::new(stock, stream, &subject.source.to_string());
         Ok(Box::new(move |number| {
             let mut outcome = TestOutcome::from(if self.rewinds(subject) {
                 session.run_on_file(battery, number, bytes)

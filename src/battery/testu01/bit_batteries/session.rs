@@ -1,6 +1,6 @@
 //! One test of a battery for bits, on the library's own code.
 
-use std::ffi::{CStr, CString, c_int};
+use std::ffi::{CStr, CString};
 
 use super::catalog::Kind;
 use super::layout::{Layout, Reading};
@@ -8,9 +8,9 @@ use super::{BitBattery, sizes, with_width};
 use crate::backend::Backend;
 use crate::battery::testu01::family::Draws;
 use crate::battery::testu01::family::Family;
-use crate::battery::testu01::ffi::{Library, sys};
 use crate::battery::testu01::reader::{Reader, Stop};
-use crate::battery::testu01::{Engine, Statistic, TestError, TestResult, stock};
+use crate::battery::testu01::stock::{BitTest, Stock};
+use crate::battery::testu01::{Engine, Statistic, TestError, TestResult};
 use crate::generator::{Stream, StreamError};
 
 /// Points this close may be so crowded that the library would take hours over them.
@@ -18,6 +18,7 @@ const CROWDED_P_VALUE: f64 = 1e-15;
 
 /// Runs tests on one stream.
 pub(crate) struct BitSession<'a> {
+    stock: Stock,
     reader: Reader<'a>,
     name: CString,
 }
@@ -27,8 +28,9 @@ type Outcome = Result<(Vec<Statistic>, Option<String>), Stop>;
 
 impl<'a> BitSession<'a> {
     /// Starts at the stream's position, and reads a little ahead. Reports call the stream `name`.
-    pub(crate) fn new(stream: &'a mut dyn Stream, name: &str) -> Self {
+    pub(crate) fn new(stock: Stock, stream: &'a mut dyn Stream, name: &str) -> Self {
         Self {
+            stock,
             reader: Reader::new(stream),
             name: CString::new(name).unwrap_or_default(),
         }
@@ -80,7 +82,9 @@ impl<'a> BitSession<'a> {
         });
         let outcome = match layout.test.kind {
             Kind::ClosePairs(dimensions) => self.close_pairs(&layout, dimensions),
-            Kind::Plain | Kind::Runs => in_library(battery, &layout, &self.name, &mut self.reader),
+            Kind::Plain | Kind::Runs => {
+                in_library(self.stock, battery, &layout, &self.name, &mut self.reader)
+            }
         };
         let overran = matches!(outcome, Err(Stop::Overran));
         let (mut statistics, report) = match outcome {
@@ -125,39 +129,32 @@ impl<'a> BitSession<'a> {
         }
         let mut all = Held::new(values);
         let mut reader = Reader::new(&mut all);
-        in_library(BitBattery::Rabbit, layout, &self.name, &mut reader)
+        in_library(
+            self.stock,
+            BitBattery::Rabbit,
+            layout,
+            &self.name,
+            &mut reader,
+        )
     }
 }
 
-fn in_library(battery: BitBattery, layout: &Layout, name: &CStr, reader: &mut Reader) -> Outcome {
-    let mut repetitions: Vec<c_int> = vec![0; battery.catalog().len() + 1];
-    repetitions[layout.number] = 1;
-    let (repetitions, bits) = (repetitions.as_mut_ptr(), 32.0 * layout.words as f64);
-    let library = Library::acquire();
-    // SAFETY: the closure owns nothing, every generator of the library's has `GetBits`, and
-    // `repetitions` has an entry for every test.
-    unsafe {
-        library.feed(name, reader, &mut |plain| {
-            let generator = match layout.block_width {
-                Some(width) => sys::unif01_CreateBitBlockGen(plain, 0, 32, width as c_int),
-                None => plain,
-            };
-            let next = (*generator).GetBits.unwrap_unchecked();
-            for _ in 0..layout.passed_over {
-                next((*generator).param, (*generator).state);
-            }
-            match battery {
-                BitBattery::Rabbit => sys::bbattery_RepeatRabbit(generator, bits, repetitions),
-                BitBattery::Alphabit | BitBattery::BlockAlphabit => {
-                    sys::bbattery_RepeatAlphabit(generator, bits, 0, 32, repetitions);
-                }
-            }
-            if generator != plain {
-                sys::unif01_DeleteBitBlockGen(generator);
-            }
-        })
-    }?;
-    Ok((stock::latest_statistics(&library), Some(library.printed())))
+fn in_library(
+    stock: Stock,
+    battery: BitBattery,
+    layout: &Layout,
+    name: &CStr,
+    reader: &mut Reader,
+) -> Outcome {
+    let test = BitTest {
+        battery,
+        number: layout.number,
+        words: layout.words,
+        block_width: layout.block_width,
+        passed_over: layout.passed_over,
+    };
+    let (statistics, report) = stock.run_on_bits(test, name, reader)?;
+    Ok((statistics, Some(report)))
 }
 
 /// Values in memory, as a stream.

@@ -20,6 +20,10 @@ fn open(generator: &str, position: u64) -> Box<dyn Stream> {
     generator.open(Seeding::equal(1), position).unwrap()
 }
 
+fn session<'a>(stream: &'a mut dyn Stream, name: &str) -> BitSession<'a> {
+    BitSession::new(Stock::needed_by("this test").unwrap(), stream, name)
+}
+
 fn first_values(generator: &str, bytes: u64) -> Vec<u32> {
     let mut values = vec![0; bytes as usize / 4];
     open(generator, 0).fill(&mut values).unwrap();
@@ -27,14 +31,14 @@ fn first_values(generator: &str, bytes: u64) -> Vec<u32> {
 }
 
 fn in_turn(battery: BitBattery, stream: &mut dyn Stream, bytes: u64) -> Vec<TestResult> {
-    let mut session = BitSession::new(stream, "stream");
+    let mut session = session(stream, "stream");
     let run = |number| session.run(battery, number, bytes).unwrap();
     battery.tests(bytes).into_iter().map(run).collect()
 }
 
 fn on_file(battery: BitBattery, file: &[u32], bytes: u64) -> Vec<TestResult> {
     let run = |number| {
-        BitSession::new(&mut Held::new(file), "file")
+        session(&mut Held::new(file), "file")
             .run_on_file(battery, number, bytes)
             .unwrap()
     };
@@ -128,7 +132,7 @@ fn a_test_alone_at_its_position_gives_the_same() {
         for bytes in [1100, 10_007] {
             let results = in_turn(battery, &mut *open("pcg64", 0), bytes);
             for result in results.iter().rev() {
-                let alone = BitSession::new(&mut *open("pcg64", result.position), "alone")
+                let alone = session(&mut *open("pcg64", result.position), "alone")
                     .run(battery, result.test, bytes)
                     .unwrap();
                 assert_eq!(
@@ -182,7 +186,7 @@ fn constant_data_fails() {
 fn equal_points_are_kept_from_the_library() {
     let zeros = vec![0; 1 << 18];
     for number in [2, 3] {
-        let result = BitSession::new(&mut Held::new(&zeros), "zeros")
+        let result = session(&mut Held::new(&zeros), "zeros")
             .run_on_file(BitBattery::Rabbit, number, 1 << 20)
             .unwrap();
         assert_eq!((result.verdict(), result.report), (Verdict::Failed, None));
@@ -192,7 +196,7 @@ fn equal_points_are_kept_from_the_library() {
 #[test]
 fn runs_that_outlast_a_file_reject_it() {
     let file = [0xffff_0000; 1000];
-    let result = BitSession::new(&mut Held::new(&file), "long runs")
+    let result = session(&mut Held::new(&file), "long runs")
         .run_on_file(BitBattery::Rabbit, 20, 4000)
         .unwrap();
     assert_eq!(
@@ -205,7 +209,7 @@ fn runs_that_outlast_a_file_reject_it() {
 fn a_stream_that_ends_is_an_error() {
     let values = first_values("pcg64", 4000);
     for battery in ALL {
-        let result = BitSession::new(&mut Held::new(&values), "short").run(battery, 2, 8000);
+        let result = session(&mut Held::new(&values), "short").run(battery, 2, 8000);
         assert!(matches!(result, Err(TestError::Stream(_))), "{battery:?}");
     }
 }
