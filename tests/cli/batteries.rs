@@ -26,8 +26,25 @@ program = "./RNG_test"
 generators = ["chacha8", "lcg(2^32,69069,1)"]
 "#;
 
+/// Without TestU01, a test of Crush stands in for the stock engine's.
+fn five() -> String {
+    if cfg!(testu01) {
+        FIVE.into()
+    } else {
+        let stock = "\"SmallCrush\"\ntests = 8\nengine = \"stock\"";
+        FIVE.replace(stock, "\"Crush\"\ntests = 56")
+    }
+}
+
+/// The second battery's name and heading.
+const SECOND: (&str, &str) = if cfg!(testu01) {
+    ("smallcrush", "smallcrush tests 8")
+} else {
+    ("crush", "crush tests 56")
+};
+
 fn after_five() -> Scratch {
-    let scratch = Scratch::with_experiment(FIVE);
+    let scratch = Scratch::with_experiment(&five());
     scratch.practrand("release=0.96");
     scratch.run("run e.toml --out o").exits(0);
     scratch
@@ -40,13 +57,7 @@ fn results_csv_has_a_row_for_each_generator_and_battery() {
     assert!(text.starts_with("generator,seed,battery,version,verdict,status,"));
     assert_eq!(scratch.report("o --show batteries --format csv"), text);
     let results = rows(&text);
-    let names = [
-        "smallcrush",
-        "smallcrush",
-        "longrun",
-        "longrun",
-        "practrand",
-    ];
+    let names = ["smallcrush", SECOND.0, "longrun", "longrun", "practrand"];
     assert_eq!(column(&results, "battery"), [names, names].concat());
     assert_eq!(column(&results, "status"), ["complete"; 10]);
     assert_eq!(column(&results[..5], "verdict"), ["passed"; 5]);
@@ -64,7 +75,7 @@ fn every_report_form_shows_every_battery() {
     let scratch = after_five();
     for form in ["table", "markdown", "latex", "html"] {
         let text = scratch.report(&format!("o --format {form}"));
-        for heading in ["smallcrush tests 8", "longrun (low1 folding)", "practrand"] {
+        for heading in [SECOND.1, "longrun (low1 folding)", "practrand"] {
             assert!(text.contains(heading), "{form}: {text}");
         }
     }
@@ -77,13 +88,14 @@ fn every_report_form_shows_every_battery() {
     assert!(table[1]["note"].contains("(low1 folding) up to 2^23 bytes, version 1: rejected"));
     let statistics = scratch.statistics("o");
     let mut batteries = column(&statistics, "battery");
+    batteries.retain(|&battery| battery != "crush");
     batteries.dedup();
     assert_eq!(batteries[..3], ["smallcrush", "longrun", "practrand"]);
 }
 
 #[test]
 fn a_battery_that_has_not_finished_has_no_verdict() {
-    let scratch = Scratch::with_experiment(FIVE);
+    let scratch = Scratch::with_experiment(&five());
     scratch.script("RNG_test", "exit 1");
     scratch.run("run e.toml --out o --rows 1").exits(1);
     let results = rows(&scratch.read("o/results.csv"));
@@ -95,6 +107,7 @@ fn a_battery_that_has_not_finished_has_no_verdict() {
     assert!(results[4]["note"].starts_with("practrand: PractRand stopped"));
 }
 
+#[cfg(testu01)]
 #[test]
 fn a_rejection_by_retests_shows_in_every_form() {
     let scratch = Scratch::new();
@@ -113,7 +126,7 @@ fn a_rejection_by_retests_shows_in_every_form() {
 
 #[test]
 fn a_merge_prefers_the_plan_whose_machine_had_the_program() {
-    let scratch = Scratch::with_experiment(&FIVE.replace("program = \"./RNG_test\"", ""));
+    let scratch = Scratch::with_experiment(&five().replace("program = \"./RNG_test\"", ""));
     scratch.practrand("release=0.96");
     scratch
         .shell("PATH=/none wordcrush run e.toml --out without")
@@ -185,7 +198,7 @@ fn a_bad_entry_is_named_with_its_line() {
             .exits(2)
             .says(message);
     }
-    Scratch::with_experiment(FIVE)
+    Scratch::with_experiment(&five())
         .run("run e.toml --tests 1")
         .exits(2)
         .says("give `tests` in the experiment");

@@ -147,6 +147,7 @@ fn a_fault_after_the_last_doubling_is_found_at_the_end() {
     assert_repeats(&scratch, &outcome);
 }
 
+#[cfg(testu01)]
 #[test]
 fn a_small_capture_gets_the_batteries_that_fit_it() {
     let scratch = with_capture();
@@ -203,6 +204,7 @@ fn one_stuck_bit_in_1_kib_is_named() {
     assert_repeats(&scratch, &outcome);
 }
 
+#[cfg(testu01)]
 #[test]
 fn degenerate_captures_are_rejected_before_the_library_gives_up() {
     let scratch = with_capture();
@@ -228,6 +230,7 @@ fn degenerate_captures_are_rejected_before_the_library_gives_up() {
     }
 }
 
+#[cfg(testu01)]
 #[test]
 fn a_small_capture_whose_tests_are_cut_off_is_no_pass() {
     let scratch = with_capture();

@@ -51,6 +51,7 @@ fn list_has_every_kind() {
     );
 }
 
+#[cfg(testu01)]
 #[test]
 fn doctor_gives_a_remedy_for_what_is_missing() {
     let stdout = Scratch::new()
@@ -69,6 +70,7 @@ fn completions_are_a_valid_script() {
     assert!(outcome.stdout.contains("--max-length"));
 }
 
+#[cfg(testu01)]
 #[test]
 fn verify_compares_the_engines() {
     let outcome = Scratch::new()
@@ -119,6 +121,7 @@ fn bad_arguments_exit_with_2_and_name_the_cause() {
         ("run smoke --rows 4", "rows 1 to 3"),
         ("run smoke --partition big", "--executor slurm"),
         ("report .", "no wordcrush store"),
+        #[cfg(testu01)]
         ("verify stdin", "twice"),
     ];
     for (arguments, cause) in cases {

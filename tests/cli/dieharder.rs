@@ -1,7 +1,8 @@
 //! The real dieharder, alone and beside four other batteries.
 
-use crate::support::{Outcome, Scratch, cells, column, rows, signal, wait_until};
+use crate::support::{Outcome, Scratch, cells, column, rows};
 
+#[cfg(testu01)]
 pub const FIVE: &str = r#"
 [[batteries]]
 name = "smallcrush"
@@ -94,8 +95,11 @@ fn without_it_there_is_a_remedy_and_no_verdict() {
         .says("has no test 18");
 }
 
+#[cfg(testu01)]
 #[test]
 fn five_batteries_survive_a_kill_and_a_merge_and_are_all_reported() {
+    use crate::support::{signal, wait_until};
+
     if !is_installed() {
         return;
     }

@@ -65,6 +65,7 @@ fn a_merge_brings_every_battery_along() {
     }
 }
 
+#[cfg(testu01)]
 #[test]
 fn verify_keeps_both_engines() {
     let scratch = Scratch::new();

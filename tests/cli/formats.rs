@@ -61,6 +61,7 @@ fn p_values(scratch: &Scratch, generator: &str) -> Vec<Row> {
     };
     let rows = [
         test("longrun-full --max-length 2^17"),
+        #[cfg(testu01)]
         test("alphabit --tests 2"),
     ];
     assert!(rows.iter().all(|rows| !rows.is_empty()));
@@ -314,6 +315,7 @@ fn a_fault_late_in_the_data_or_in_their_command_is_no_pass() {
         .run("check decimal(file(f))")
         .exits(1)
         .says("line 65537: `oops`");
+    #[cfg(testu01)]
     scratch
         .run("test decimal(file(f)) --battery rabbit")
         .exits(2)

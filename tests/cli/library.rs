@@ -1,13 +1,14 @@
 //! The library, as a generator's author calls it from `cargo test`.
 
 use std::error::Error;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use rand_core::SeedableRng;
 use wordcrush::backend::Backend;
 use wordcrush::battery::longrun::{Fold, LongRun, MIN_BYTES};
 use wordcrush::battery::testu01::{Battery, Engine, Session, TestResult, Verdict};
 use wordcrush::generator::{RngStream, Stream, StreamError, Width};
+
+use crate::support::ENGINES;
 
 fn matrix_rank(seed: u64, engine: Engine) -> TestResult {
     let mut stream = RngStream::new(rand_pcg::Pcg32::seed_from_u64(seed));
@@ -38,7 +39,9 @@ fn a_rand_core_generator_gets_typed_results() {
 #[test]
 fn tests_on_parallel_threads_do_not_disturb_each_other() {
     let cases = [
+        #[cfg(testu01)]
         (1, Engine::Stock),
+        #[cfg(testu01)]
         (2, Engine::Stock),
         (3, Engine::Fast),
         (4, Engine::Fast),
@@ -51,8 +54,11 @@ fn tests_on_parallel_threads_do_not_disturb_each_other() {
     );
 }
 
+#[cfg(testu01)]
 #[test]
 fn a_generators_panic_reaches_its_caller_and_not_the_c_library() {
+    use std::panic::{AssertUnwindSafe, catch_unwind};
+
     struct Panicking;
     impl Stream for Panicking {
         fn fill(&mut self, _: &mut [u32]) -> Result<(), StreamError> {
@@ -115,12 +121,12 @@ fn assert_unplugged(error: impl Error + Send + Sync + Unpin + 'static, limit: u6
 }
 
 #[test]
-fn a_streams_own_error_comes_back_from_both_engines() {
+fn a_streams_own_error_comes_back_from_each_engine() {
     // Test 8 draws 7,200,000 words, so it ends once before the device does.
     let limit = 8_000_000;
-    for engine in [Engine::Fast, Engine::Stock] {
+    for engine in ENGINES {
         let mut device = Device::new(limit);
-        let mut session = Session::new(&mut device, engine);
+        let mut session = Session::new(&mut device, engine.parse().unwrap());
         let first = session.run(Battery::SmallCrush, 8).unwrap();
         assert_eq!(first.difference(&matrix_rank(1, Engine::Fast)), None);
         assert_unplugged(session.run(Battery::SmallCrush, 8).unwrap_err(), limit);

@@ -1,6 +1,7 @@
 //! The binary, as a user or a script meets it.
 
 mod batteries;
+#[cfg(testu01)]
 mod bit_batteries;
 mod check;
 mod commands;
@@ -26,3 +27,5 @@ mod runs;
 mod seeds;
 mod slurm;
 mod support;
+#[cfg(not(testu01))]
+mod without_testu01;

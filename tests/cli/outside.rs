@@ -9,6 +9,7 @@ fn a_pipe_gives_the_p_values_of_the_built_in_generator() {
     let scratch = Scratch::new();
     for battery in [
         "smallcrush",
+        #[cfg(testu01)]
         "smallcrush --tests 3,8 --engine stock",
         "longrun --max-length 2^26",
     ] {
@@ -117,6 +118,7 @@ fn a_file_of_just_enough_values_serves_and_a_changed_one_is_tested_afresh() {
 fn a_source_that_ends_early_says_what_was_read_and_needed() {
     for (battery, needed) in [
         ("smallcrush --tests 1", "40000000"),
+        #[cfg(testu01)]
         ("smallcrush --tests 1 --engine stock", "40000000"),
         ("longrun --max-length 2^22", "4194304"),
     ] {

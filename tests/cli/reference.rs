@@ -1,6 +1,6 @@
-//! Both engines against results recorded from TestU01 itself.
+//! Each engine of the build against results recorded from TestU01 itself.
 
-use crate::support::{REPOSITORY, Row, Scratch, column, rows};
+use crate::support::{ENGINES, REPOSITORY, Row, Scratch, column, rows};
 
 fn recorded(file: &str, generator: &str, battery: &str) -> Vec<Row> {
     let mut all =
@@ -58,9 +58,9 @@ fn assert_test_reproduces(all: &[Row], test: &str, engine: &str) {
 }
 
 #[test]
-fn smallcrush_is_equal_on_both_engines() {
+fn smallcrush_is_equal_on_each_engine() {
     for generator in ["fib:L64_28,L64_28", "L59", "trib:L47-115,L47-115,L47-115"] {
-        for engine in ["stock", "fast"] {
+        for engine in ENGINES {
             assert_reproduces(
                 &recorded("testu01_pvalues.csv", generator, "smallcrush"),
                 engine,
@@ -69,6 +69,7 @@ fn smallcrush_is_equal_on_both_engines() {
     }
 }
 
+#[cfg(testu01)]
 #[test]
 fn crush_tests_are_equal_to_the_last_bit_on_stock() {
     for test in ["45", "55", "64"] {
@@ -106,7 +107,7 @@ fn crush_equals_one_call_of_the_battery_on_a_bad_generator() {
 /// This generator has no close pairs, which leaves mNP2 at 0 in test 18 and unset in test 19.
 #[test]
 fn a_test_alone_gives_what_it_gives_in_the_whole_battery() {
-    for engine in ["stock", "fast"] {
+    for engine in ENGINES {
         for test in ["18", "19"] {
             assert_test_reproduces(&one_call_of_crush(BAD_LCG), test, engine);
         }
@@ -115,11 +116,16 @@ fn a_test_alone_gives_what_it_gives_in_the_whole_battery() {
     Scratch::new().run(&both).says("statistics, 9 failed");
 }
 
-/// Has `verify` find both engines equal on one test of Crush, and gives its last p-value.
+/// The last p-value of one test of Crush, on which `verify` finds both engines equal if it can run.
 fn verified(stream: &str, test: usize) -> f64 {
-    let arguments = format!("verify {stream} --battery crush --tests {test} --format csv");
+    let (command, column) = if cfg!(testu01) {
+        ("verify", "fast_p")
+    } else {
+        ("test", "p_value")
+    };
+    let arguments = format!("{command} {stream} --battery crush --tests {test} --format csv");
     let statistics = Scratch::new().run(&arguments).exits(0).rows();
-    statistics.last().unwrap()["fast_p"].parse().unwrap()
+    statistics.last().unwrap()[column].parse().unwrap()
 }
 
 #[test]
@@ -222,6 +228,7 @@ fn table2_in_the_authors_byte_order_gives_the_papers_counts() {
 
 /// Reruns one test of the rows that have all of BigCrush, and says how many have it. Of more than
 /// `WORDCRUSH_ROWS` (8), it takes so many, evenly spaced back from the last.
+#[cfg(testu01)]
 fn assert_stock_agrees_with(folder: &str) -> usize {
     // The three that take the stock engine least time, about 10 s each.
     const TESTS: [&str; 3] = ["55", "53", "56"];
@@ -247,18 +254,21 @@ fn assert_stock_agrees_with(folder: &str) -> usize {
     complete.len()
 }
 
+#[cfg(testu01)]
 #[test]
 #[ignore = "takes a minute of CPU time"]
 fn stock_agrees_with_table2() {
     assert_eq!(assert_stock_agrees_with("table2"), 7);
 }
 
+#[cfg(testu01)]
 #[test]
 #[ignore = "takes a minute of CPU time"]
 fn stock_agrees_with_table3() {
     assert!(assert_stock_agrees_with("table3") > 9);
 }
 
+#[cfg(testu01)]
 #[test]
 #[ignore = "takes a minute of CPU time"]
 fn stock_agrees_with_byte_order() {
@@ -268,6 +278,8 @@ fn stock_agrees_with_byte_order() {
 #[test]
 #[ignore = "takes seven minutes of CPU time"]
 fn all_of_bigcrush_is_equal_on_fast_and_its_first_test_on_stock() {
-    assert_test_reproduces(&recorded_bigcrush(), "1", "stock");
+    if cfg!(testu01) {
+        assert_test_reproduces(&recorded_bigcrush(), "1", "stock");
+    }
     assert_reproduces(&recorded_bigcrush(), "fast");
 }

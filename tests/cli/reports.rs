@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::support::{REPOSITORY, SMALL, Scratch};
+use crate::support::{REPOSITORY, SMALL, Scratch, column, rows};
 
 #[test]
 fn every_form_comes_from_the_store_alone_and_names_stay_text() {
@@ -81,6 +81,7 @@ fn the_pages_commands_reproduce_a_row() {
     );
 }
 
+#[cfg(testu01)]
 #[test]
 fn the_stock_engines_own_report_is_kept() {
     let scratch = Scratch::new();
@@ -122,4 +123,29 @@ fn the_committed_tables_follow_from_the_committed_stores() {
             assert_eq!(outcome.exits(0).stdout, committed, "{folder:?}");
         }
     }
+}
+
+/// In a build without TestU01 too.
+#[test]
+fn stored_results_of_the_library_report_and_merge() {
+    let scratch = Scratch::new();
+    let copy = format!("cp -R '{REPOSITORY}/tests/data/stock' o");
+    scratch.shell(&copy).exits(0);
+    let stored = scratch.read("o/results.csv");
+    scratch
+        .run("test L59 --battery smallcrush --tests 8 --out fast")
+        .exits(0);
+    scratch.run("merge both o fast").exits(0);
+    for folder in ["o", "both"] {
+        scratch.run(&format!("status {folder}")).exits(0);
+        let results = scratch.report(&format!("{folder} --show batteries --format csv"));
+        assert!(results.starts_with(&stored), "{results}");
+        let reports = scratch.report(&format!("{folder} --show stock-reports"));
+        assert!(reports.contains("smarsa_MatrixRank test") && reports.contains("sstring_Run test"));
+    }
+    let all = rows(&scratch.report("both --all --show tests --format csv"));
+    assert_eq!(
+        column(&all, "engine"),
+        [&["stock"; 8][..], &["fast"]].concat()
+    );
 }

@@ -136,6 +136,7 @@ fn any_change_to_the_work_computes_afresh() {
         format!("{base} --seed 3"),
         format!("{base} --seeding apart"),
         format!("{base} --skip 1"),
+        #[cfg(testu01)]
         format!("{base} --engine stock"),
         base.replace("L59,", "L63,"),
         base.replace("smallcrush --tests 8", "crush --tests 45"),

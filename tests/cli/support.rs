@@ -9,6 +9,13 @@ use std::time::{Duration, Instant, SystemTime};
 pub const BINARY: &str = env!("CARGO_BIN_EXE_wordcrush");
 pub const REPOSITORY: &str = env!("CARGO_MANIFEST_DIR");
 
+/// TestU01's engines that this build has.
+pub const ENGINES: &[&str] = if cfg!(testu01) {
+    &["stock", "fast"]
+} else {
+    &["fast"]
+};
+
 /// The flags for a test on the stand-in of [`Scratch::practrand`].
 pub const ON_PRACTRAND: &str = "--battery practrand --practrand ./RNG_test";
 

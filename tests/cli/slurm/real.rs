@@ -296,6 +296,7 @@ fn every_form_of_time_limit_reaches_slurm() {
         .says("`4h`");
 }
 
+#[cfg(testu01)]
 #[test]
 #[ignore = "needs Slurm"]
 fn five_batteries_equal_a_local_run() {
