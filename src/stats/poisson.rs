@@ -1,9 +1,9 @@
 //! The Poisson distribution as TestU01 has it.
 //!
 //! Up to a mean of 10^5 it leaves out the counts past the first, on each side, whose chance is at
-//! most 1e-18. That shows in the sixth digit of a tail under about 1e-11, and takes up to a quarter
-//! off one of 1e-16. A lesser tail comes from the terms nearest to the count, or from the
-//! chi-square distribution, as both tails do for a greater mean.
+//! most 1e-18. That takes up to 4e-17 off a tail, which shows in the sixth digit of one under 4e-11.
+//! A tail under 1e-16 comes from the terms nearest to the count, or from the chi-square
+//! distribution, as both tails do for a greater mean.
 
 use std::iter::successors;
 
