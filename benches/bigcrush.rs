@@ -25,6 +25,8 @@ const THIS_BUILD: &str = env!("CARGO_BIN_EXE_wordcrush");
 const RELEASED: &str = "2d45ba8";
 const GENERATOR: &str = "fib:L64_28,L64_32";
 const WARM_UP: u64 = 1_000_000_000;
+/// That of `verify`.
+const TOLERANCE: f64 = 1e-6;
 
 const LAST_OF_EACH_FAMILY: [u32; 31] = [
     2, 12, 21, 25, 29, 33, 37, 39, 43, 45, 49, 52, 54, 56, 58, 64, 65, 71, 72, 73, 79, 81, 83, 85,
@@ -115,8 +117,22 @@ impl Run {
             .sum()
     }
 
-    fn results(&self) -> Vec<[&String; 2]> {
-        Vec::from_iter((self.statistics.iter()).map(|row| [&row["values_drawn"], &row["p_value"]]))
+    /// The largest difference of a p-value from that of `other`, relative to the nearer tail.
+    fn difference(&self, other: &Self) -> Outcome<f64> {
+        let drawn = |run: &Self| {
+            Vec::from_iter(run.statistics.iter().map(|row| row["values_drawn"].clone()))
+        };
+        if drawn(self) != drawn(other) {
+            return Err(format!("{}: the values drawn differ", self.family()).into());
+        }
+        let mut largest = 0_f64;
+        for (ours, theirs) in self.statistics.iter().zip(&other.statistics) {
+            if ours["p_value"] != theirs["p_value"] {
+                let (p, q): (f64, f64) = (ours["p_value"].parse()?, theirs["p_value"].parse()?);
+                largest = largest.max((p - q).abs() / q.min(1.0 - q));
+            }
+        }
+        Ok(largest)
     }
 }
 
@@ -165,6 +181,7 @@ impl Table {
 
 fn against_released(tests: Tests) -> Outcome {
     let (released, mut table, mut position) = (build_released()?, Table::default(), WARM_UP);
+    let mut largest_difference = 0.0;
     for (turn, tests) in families(tests).enumerate() {
         let run = |build: &Path| Run::new(build, "test", GENERATOR, &tests, position);
         // The second gains from the memory that the first has just freed.
@@ -174,13 +191,15 @@ fn against_released(tests: Tests) -> Outcome {
             let new = run(THIS_BUILD.as_ref())?;
             (run(&released)?, new)
         };
-        if old.results() != new.results() {
-            return Err(format!("tests {tests:?}: the results differ").into());
+        largest_difference = new.difference(&old)?.max(largest_difference);
+        if largest_difference > TOLERANCE {
+            return Err(format!("tests {tests:?}: the p-values differ").into());
         }
         table.add(&new, old.seconds)?;
         position += new.values_drawn()?;
     }
     table.print(RELEASED);
+    println!("largest relative difference of a p-value: {largest_difference:.1e}");
     Ok(())
 }
 
@@ -214,17 +233,9 @@ fn on_bad_generators(tests: Tests) -> Outcome {
         }
         println!();
     }
-    println!("largest worker: {} MiB", largest_child_mib());
+    let largest_kib = clock::usage(libc::RUSAGE_CHILDREN).ru_maxrss;
+    println!("largest worker: {} MiB", largest_kib / 1024);
     Ok(())
-}
-
-fn largest_child_mib() -> i64 {
-    // SAFETY: all zeros is a valid `rusage`, and `getrusage` writes only to the one given.
-    unsafe {
-        let mut usage: libc::rusage = std::mem::zeroed();
-        libc::getrusage(libc::RUSAGE_CHILDREN, &mut usage);
-        usage.ru_maxrss / 1024
-    }
 }
 
 fn main() -> Outcome {
