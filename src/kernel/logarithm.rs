@@ -68,4 +68,20 @@ mod tests {
         assert!(total_error.abs() / f64::from(count) < 5e-17);
         assert!(ln(0.0).is_finite());
     }
+
+    #[test]
+    fn nearby_logarithms_are_as_accurate_up_to_the_widest_range() {
+        for low in (1..1000).map(|i| f64::from(i) / 1004.0) {
+            let width = low / 256.1;
+            let nearby = Nearby::new(low, low + width).unwrap();
+            for x in (0..=10).map(|i| low + width * f64::from(i) / 10.0) {
+                assert!(
+                    (nearby.ln(x) - x.ln()).abs() <= 5e-16 * x.ln().abs() + 2e-17,
+                    "{x}"
+                );
+            }
+            assert!(Nearby::new(low, low + 1.01 * width).is_none());
+        }
+        assert!(Nearby::new(0.0, 0.0).is_none());
+    }
 }

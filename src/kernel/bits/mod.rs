@@ -44,25 +44,41 @@ const SLACK: usize = 4 * CHUNK + 64;
 /// How many of those are zeros.
 const ZEROS: usize = 16;
 
+enum Packer {
+    #[cfg(target_arch = "x86_64")]
+    Avx512(Box<avx512::Packer>),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(avx2::Packer),
+    Words,
+}
+
+impl Packer {
+    /// The fastest that takes `field`.
+    #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+    fn new(field: Field, backend: Backend) -> Self {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(packer) = avx512::Packer::new(field, backend) {
+            return Self::Avx512(Box::new(packer));
+        } else if let Some(packer) = avx2::Packer::new(field, backend) {
+            return Self::Avx2(packer);
+        }
+        Self::Words
+    }
+}
+
 /// The fields of some values. Earlier bits are more significant, and zeros follow the end.
 pub(crate) struct BitString {
     field: Field,
-    #[cfg(target_arch = "x86_64")]
-    packers: (Option<avx512::Packer>, Option<avx2::Packer>),
+    packer: Packer,
     bytes: Vec<u8>,
     len: usize,
 }
 
 impl BitString {
-    #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
     pub(crate) fn new(field: Field, backend: Backend) -> Self {
         Self {
             field,
-            #[cfg(target_arch = "x86_64")]
-            packers: (
-                avx512::Packer::new(field, backend),
-                avx2::Packer::new(field, backend),
-            ),
+            packer: Packer::new(field, backend),
             bytes: vec![0; SLACK],
             len: 0,
         }
@@ -100,17 +116,16 @@ impl BitString {
 
     fn pack(&mut self, chunks: &[[u32; CHUNK]], first_byte: usize) {
         let out = &mut self.bytes[first_byte..];
-        #[cfg(target_arch = "x86_64")]
-        match &self.packers {
-            (Some(packer), _) => return packer.pack(chunks, out),
-            (_, Some(packer)) => return packer.pack(chunks, out),
-            (None, None) => {}
-        }
-        match self.field.s {
-            ..=7 => pack_words::<8>(self.field, chunks.as_flattened(), out),
-            8..=14 => pack_words::<4>(self.field, chunks.as_flattened(), out),
-            15..=28 => pack_words::<2>(self.field, chunks.as_flattened(), out),
-            _ => pack_words::<1>(self.field, chunks.as_flattened(), out),
+        let values = chunks.as_flattened();
+        match (&self.packer, self.field.s) {
+            #[cfg(target_arch = "x86_64")]
+            (Packer::Avx512(packer), _) => packer.pack(chunks, out),
+            #[cfg(target_arch = "x86_64")]
+            (Packer::Avx2(packer), _) => packer.pack(chunks, out),
+            (Packer::Words, ..=7) => pack_words::<8>(self.field, values, out),
+            (Packer::Words, 8..=14) => pack_words::<4>(self.field, values, out),
+            (Packer::Words, 15..=28) => pack_words::<2>(self.field, values, out),
+            (Packer::Words, 29..) => pack_words::<1>(self.field, values, out),
         }
     }
 

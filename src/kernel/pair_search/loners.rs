@@ -27,7 +27,7 @@ impl Loners {
 
     /// Replaces `others` with the indices of some points, among which is every pair within `radius`.
     #[inline(always)]
-    pub(super) fn drop(
+    pub(super) fn list_others(
         &mut self,
         coordinates: &[u32],
         t: usize,
@@ -39,6 +39,17 @@ impl Loners {
         if n <= super::SMALL_PART || !self.visit_cells(coordinates, t, radius) {
             return others.extend(0..n as u64);
         }
+        for (first, mut word) in (0..).step_by(64).zip(self.with_company(n)) {
+            while word != 0 {
+                others.push(first + u64::from(word.trailing_zeros()));
+                word &= word - 1;
+            }
+        }
+    }
+
+    /// A bit for each of the `n` points, set if it shares a cell.
+    #[inline(always)]
+    fn with_company(&self, n: usize) -> Vec<u64> {
         let mut has_company = vec![0_u64; n.div_ceil(64)];
         let (mut cells, mut found) = (
             Box::new([[0_u64; 2]; 1 << CELL_BITS >> BUCKET_BITS >> 6]),
@@ -75,12 +86,7 @@ impl Loners {
                 has_company[index as usize / 64] |= 1 << (index % 64);
             }
         }
-        for (first, mut word) in (0..).step_by(64).zip(has_company) {
-            while word != 0 {
-                others.push(first + u64::from(word.trailing_zeros()));
-                word &= word - 1;
-            }
-        }
+        has_company
     }
 
     /// Returns false if there would be too many guests.
@@ -159,7 +165,7 @@ mod tests {
                 }
             }
             let mut others = Vec::new();
-            Loners::new(N).drop(&coordinates, t, radius, &mut others);
+            Loners::new(N).list_others(&coordinates, t, radius, &mut others);
             assert!(
                 others[..PAIRED].iter().copied().eq(0..PAIRED as u64),
                 "t = {t}"

@@ -1,9 +1,9 @@
 //! The shortest distances between points of a torus, in the maximum norm.
 //!
 //! Coordinates are 32-bit integers that wrap, so distances are exact. The search guesses a radius
-//! and finds every pair within it. It drops the [`Loners`], and cuts the torus into slabs along one axis after another, and a
-//! point near the top of its slab also joins the next one as a guest, so that each close pair
-//! meets in one part. A part that is small enough goes to the [`Sieve`].
+//! and finds every pair within it. It drops the [`Loners`], and cuts the torus into slabs along one
+//! axis after another. A point near the top of its slab also joins the next one as a guest, so that
+//! each close pair meets in one part. A part that is small enough goes to the [`Sieve`].
 
 mod loners;
 mod shortlist;
@@ -121,9 +121,13 @@ impl PairSearch {
         let mut distances = loop {
             self.backend.vectorize(
                 #[inline(always)]
-                || self.loners.drop(coordinates, t, radius, &mut self.others),
+                || {
+                    self.loners
+                        .list_others(coordinates, t, radius, &mut self.others)
+                },
             );
             let distances = self.search_others(coordinates, radius, wanted);
+            // Short of the wanted radius, only a full list shows that nothing is missing.
             let enough = if radius < wanted.radius {
                 wanted.most
             } else {
@@ -281,14 +285,26 @@ mod tests {
 
     use super::*;
 
-    /// The clusters make a search start again.
+    /// The clusters make a search start again, and each sample misleads the guess for the next.
     #[test]
     fn equals_trying_every_pair() {
         const N: usize = 2500;
         let mut rng = Pcg32::seed_from_u64(0);
         // Uniform, a cluster, a tight one, many equal points, and all equal.
         for (t, radius) in [(2, 1 << 22), (3, 1 << 25), (9, 1 << 28), (16, 1 << 29)] {
-            for varying in [u32::MAX, 0x00ff_ffff, 0x8000_0fff, 0xc000_0000, 0] {
+            let new_search = |backend| (backend, PairSearch::new(N as u64, t, backend));
+            let mut searches = Vec::from_iter(Backend::under_test().into_iter().map(new_search));
+            let (uniform, cluster) = (u32::MAX, 0x00ff_ffff);
+            for varying in [
+                uniform,
+                cluster,
+                cluster,
+                0x8000_0fff,
+                0xc000_0000,
+                0,
+                cluster,
+                uniform,
+            ] {
                 let coordinate = |_| (rng.next_u32() & varying).wrapping_sub(100);
                 let coordinates: Vec<u32> = (0..N * t).map(coordinate).collect();
                 let point = |index: usize| &coordinates[index * t..][..t];
@@ -305,9 +321,8 @@ mod tests {
                     fewest: 30,
                     most: 200,
                 };
-                for backend in Backend::under_test() {
-                    let found =
-                        PairSearch::new(N as u64, t, backend).distances(&coordinates, wanted);
+                for (backend, search) in &mut searches {
+                    let found = search.distances(&coordinates, wanted);
                     assert_eq!(found, shortest[..count], "t = {t}, {varying:x}, {backend}");
                 }
             }

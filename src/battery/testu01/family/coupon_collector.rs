@@ -5,6 +5,8 @@
 //!
 //! [`crate::kernel::coupons`] says why it is fast.
 
+#[cfg(all(test, testu01))]
+use super::super::ffi::sys;
 use super::super::fit;
 use super::super::reader::{Reader, Stop};
 use super::{Draws, Family};

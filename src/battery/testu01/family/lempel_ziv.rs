@@ -278,6 +278,43 @@ mod tests {
         }
     }
 
+    /// A short period and rare flips give phrases in all three parts of the dictionary, which fork
+    /// and end anywhere.
+    #[test]
+    fn equals_a_set_of_phrases() {
+        const K: u32 = 14;
+        let (mut state, mut dictionary) = (0, Dictionary::new(K));
+        for round in 0..300 {
+            let period = Vec::from_iter((0..1 + round % 7).map(|_| sound(&mut state)));
+            let flip = |_| u32::from(sound(&mut state) < u32::MAX >> (3 + round % 8));
+            let flips = (0..1 << K).map(flip);
+            let string = Vec::from_iter(
+                flips
+                    .zip(period.iter().cycle())
+                    .map(|(flip, bit)| (flip ^ bit) & 1),
+            );
+            let (mut phrases, mut start) = (std::collections::HashSet::new(), 0);
+            for end in 1..=string.len() {
+                if phrases.insert(&string[start..end]) {
+                    start = end;
+                }
+            }
+            let last = &string[start..];
+            let extends = |phrase: &&[u32]| phrase.len() > last.len() && phrase.starts_with(last);
+            let wanted =
+                phrases.len() + usize::from(!last.is_empty() && phrases.iter().any(extends));
+
+            let mut bits = BitString::new(Field::new(31, 1), Backend::PORTABLE);
+            bits.clear_for(string.len());
+            bits.push(&string);
+            assert_eq!(
+                count_phrases(&bits, &mut dictionary) as usize,
+                wanted,
+                "{round}"
+            );
+        }
+    }
+
     #[test]
     fn equals_stock_when_the_last_phrase_is_long() {
         // Sound strings of 35 values that end in zeros, and so in the deepest part of the dictionary.

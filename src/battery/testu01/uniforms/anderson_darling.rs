@@ -140,13 +140,13 @@ mod tests {
         let (n, mut state) = (1_000_000, 0);
         let mut uniforms: Vec<_> = (0..n).map(|_| uniform(sound(&mut state), 0)).collect();
         uniforms[..4].copy_from_slice(&[0.0, 1e-17, 1e-15, 1.0]);
-        let library = fit::anderson_darling_p_value(&uniforms);
-        assert!(0.01 < library && library < 0.99);
+        let in_order = fit::anderson_darling_p_value(&uniforms);
+        assert!(0.01 < in_order && in_order < 0.99);
         let mut sample = BucketSort::new(n, 0.0..1.0);
         for backend in Backend::under_test() {
             sample.extend(&uniforms);
             let ours = p_value(&mut sample, n, backend, |_| ());
-            assert!((ours - library).abs() < 1e-9, "{ours} against {library}");
+            assert!((ours - in_order).abs() < 1e-9, "{ours} against {in_order}");
         }
     }
 }
