@@ -15,11 +15,11 @@ use crate::word::{Cursor, Word};
 const BLOCK_SIZE: usize = 1024;
 
 /// A word with more kinds of block or of passage than this has them rebuilt as they come.
-const MOST_KINDS: usize = 32;
+const MOST_KINDS: usize = if cfg!(test) { 3 } else { 32 };
 
 /// A passage is a long block, whose short ones are listed once: a walk through the word for each
 /// would take a tenth of the time.
-const PASSAGE_SIZE: usize = 32 * BLOCK_SIZE;
+const PASSAGE_SIZE: usize = if cfg!(test) { 3 } else { 32 } * BLOCK_SIZE;
 
 pub(in crate::generator) struct FusedShuffle {
     backend: Backend,
