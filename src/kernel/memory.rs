@@ -25,17 +25,8 @@ impl<T: Pod> HugeBuffer<T> {
         let mut storage = vec![T::default(); len + slack];
         let start = storage.as_ptr().align_offset(alignment) % slack;
         storage.truncate(start + len);
-        #[cfg(target_os = "linux")]
         if is_large {
-            let array = &mut storage[start..];
-            // SAFETY: the range is ours, and the advice changes no contents. A refusal is harmless.
-            unsafe {
-                libc::madvise(
-                    array.as_mut_ptr().cast(),
-                    size_of_val(array),
-                    libc::MADV_HUGEPAGE,
-                )
-            };
+            crate::system::prefer_huge_pages(&mut storage[start..]);
         }
         Self { storage, start }
     }
@@ -76,6 +67,15 @@ pub(super) fn prefetch<T>(item: *const T) {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
         _mm_prefetch::<_MM_HINT_T0>(item.cast());
     }
-    #[cfg(not(target_arch = "x86_64"))]
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: every 64-bit ARM processor has the instruction, which changes nothing and never faults.
+    unsafe {
+        std::arch::asm!(
+            "prfm pldl1keep, [{}]",
+            in(reg) item,
+            options(readonly, nostack, preserves_flags),
+        );
+    }
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
     let _ = item;
 }

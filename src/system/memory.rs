@@ -3,11 +3,11 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::kib_field;
+use super::machine;
 
 /// In MiB: the least of what is free, a Slurm job's allocation, and the limits of our cgroups.
 pub(crate) fn available_memory_mib() -> Option<u64> {
-    let free = kib_field("/proc/meminfo", "MemAvailable").map(|kib| kib >> 10);
+    let free = machine::free_memory_bytes().map(|bytes| bytes >> 20);
     free.into_iter()
         .chain(slurm_allocations_mib())
         .chain(cgroup_limits_mib())

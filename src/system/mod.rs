@@ -1,6 +1,12 @@
 //! What wordcrush asks of the operating system: clocks, limits and signals.
 
+mod counted_pipe;
 mod memory;
+mod orphan;
+#[cfg(not(target_os = "macos"))]
+mod procfs;
+#[cfg(target_os = "macos")]
+mod sysctl;
 
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
@@ -13,7 +19,12 @@ use std::{fs, io};
 use rustix::process::{Pid, Signal, kill_process, kill_process_group};
 use rustix::time::{ClockId, clock_gettime};
 
+pub(crate) use counted_pipe::CountedPipe;
 pub(crate) use memory::available_memory_mib;
+#[cfg(not(target_os = "macos"))]
+use procfs as machine;
+#[cfg(target_os = "macos")]
+use sysctl as machine;
 
 /// The CPU time that this process has used.
 pub(crate) fn cpu_seconds() -> f64 {
@@ -23,19 +34,23 @@ pub(crate) fn cpu_seconds() -> f64 {
 
 /// The same, with that of the programs which it has run to their end.
 pub(crate) fn cpu_seconds_with_children() -> f64 {
-    // SAFETY: zeros are a valid `rusage`, and the call only writes to it.
-    let usage = unsafe {
-        let mut usage: libc::rusage = std::mem::zeroed();
-        libc::getrusage(libc::RUSAGE_CHILDREN, &mut usage);
-        usage
-    };
+    let usage = resource_usage(libc::RUSAGE_CHILDREN);
     let seconds = |time: libc::timeval| time.tv_sec as f64 + time.tv_usec as f64 * 1e-6;
     cpu_seconds() + seconds(usage.ru_utime) + seconds(usage.ru_stime)
 }
 
+fn resource_usage(whose: libc::c_int) -> libc::rusage {
+    // SAFETY: zeros are a valid `rusage`, and the call only writes to it.
+    unsafe {
+        let mut usage: libc::rusage = std::mem::zeroed();
+        libc::getrusage(whose, &mut usage);
+        usage
+    }
+}
+
 /// The most memory that this process has held, in MiB, where the system tells.
 pub(crate) fn peak_memory_mib() -> Option<u64> {
-    kib_field("/proc/self/status", "VmHWM").map(|kib| kib.div_ceil(1024))
+    machine::peak_memory_bytes().map(|bytes| bytes.div_ceil(1 << 20))
 }
 
 /// The signal that ends a process when its time from [`limit_cpu_time`] is up.
@@ -55,21 +70,8 @@ pub(crate) fn limit_cpu_time(seconds: f64) {
     unsafe { libc::setitimer(libc::ITIMER_PROF, &timer, std::ptr::null_mut()) };
 }
 
-fn field(file: &str, name: &str) -> Option<String> {
-    let text = fs::read_to_string(file).ok()?;
-    let (_, value) = text
-        .lines()
-        .find(|line| line.starts_with(name))?
-        .split_once(':')?;
-    Some(value.trim().to_owned())
-}
-
-fn kib_field(file: &str, name: &str) -> Option<u64> {
-    field(file, name)?.trim_end_matches(" kB").parse().ok()
-}
-
 pub(crate) fn processor_name() -> String {
-    field("/proc/cpuinfo", "model name").unwrap_or_else(|| std::env::consts::ARCH.to_owned())
+    machine::processor_name().unwrap_or_else(|| std::env::consts::ARCH.to_owned())
 }
 
 pub(crate) fn core_count() -> usize {
@@ -113,7 +115,11 @@ pub(crate) fn become_worker_of(runner: u32) {
     // SAFETY: the handler makes two system calls that are safe in one.
     unsafe { signal_hook::low_level::register(libc::SIGUSR2, kill_group) }
         .expect("SIGUSR2 can be caught");
-    signal_at_parents_death(Signal::USR2);
+    if cfg!(target_os = "linux") {
+        signal_at_parents_death(Signal::USR2);
+    } else {
+        orphan::when_orphaned(runner, kill_group);
+    }
     // The runner may have died before the request was made.
     if std::os::unix::process::parent_id() != runner {
         kill_group();
@@ -124,7 +130,10 @@ pub(crate) fn is_worker() -> bool {
     IS_WORKER.load(Ordering::Relaxed)
 }
 
-/// Has the kernel kill the child when the thread that starts it ends, however that ends.
+/// Has Linux kill the child when the thread that starts it ends, however that ends.
+///
+/// Other systems cannot. There the child ends with a worker's group, or when it finds its pipe
+/// closed.
 pub(crate) fn die_with_parent(command: &mut Command) {
     let parent = std::process::id();
     let arrange = move || {
@@ -201,6 +210,18 @@ pub(crate) fn widen_pipe(input: &fs::File) {
 /// Only Linux offers this.
 #[cfg(not(target_os = "linux"))]
 pub(crate) fn widen_pipe(_input: &fs::File) {}
+
+/// Asks for huge pages under `array`, which starts on one.
+#[cfg(target_os = "linux")]
+pub(crate) fn prefer_huge_pages<T>(array: &mut [T]) {
+    let (start, bytes) = (array.as_mut_ptr().cast(), size_of_val(array));
+    // SAFETY: the range is ours, and the advice changes no contents. A refusal is harmless.
+    unsafe { libc::madvise(start, bytes, libc::MADV_HUGEPAGE) };
+}
+
+/// Only Linux offers this.
+#[cfg(not(target_os = "linux"))]
+pub(crate) fn prefer_huge_pages<T>(_array: &mut [T]) {}
 
 /// Makes a write past the file size limit an error to report, not a fatal signal.
 pub(crate) fn survive_file_size_limit() {

@@ -3,14 +3,13 @@
 mod terminal;
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Write};
-use std::os::fd::AsRawFd;
-use std::process::{ChildStdin, Command, ExitStatus, Stdio};
+use std::io::{self, BufRead, BufReader};
+use std::process::{Command, ExitStatus};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::Duration;
 use std::{fmt, thread};
 
-use crate::system;
+use crate::system::{self, CountedPipe};
 
 /// How many characters of the last line go into a message.
 const LAST_WORDS: usize = 200;
@@ -81,22 +80,19 @@ pub(super) fn run<T: Send>(
     listen: impl FnOnce(&mut Events) -> T + Send,
 ) -> io::Result<(T, Ending)> {
     let (output, output_end) = terminal::open()?;
+    let (input, input_end) = CountedPipe::open()?;
     command
-        .stdin(Stdio::piped())
+        .stdin(input_end)
         .stdout(output_end.try_clone()?)
         .stderr(output_end);
     system::die_with_parent(&mut command);
     let mut child = command.spawn()?;
-    // The output would never end while this held the program's side of it.
+    // Neither pipe would end while this held the program's side of it.
     drop(command);
-    let input = Input {
-        pipe: child.stdin.take().expect("stdin is piped"),
-        bytes_written: 0,
-    };
     let (sender, receiver) = mpsc::channel();
     let output_sender = sender.clone();
     // Not waited for: behind a script, the program may outlive the child and keep its output open.
-    thread::spawn(move || read(output, &output_sender));
+    let reading = thread::spawn(move || read(output, &output_sender));
 
     let (bytes_read, listened) = thread::scope(|scope| {
         let listening = scope.spawn(|| {
@@ -109,7 +105,13 @@ pub(super) fn run<T: Send>(
             let _ = child.kill();
             (heard, events.last_words)
         });
-        let bytes_read = input.feed(source, sender, || listening.is_finished());
+        let bytes_read = feed(
+            input,
+            source,
+            sender,
+            || listening.is_finished(),
+            || reading.is_finished(),
+        );
         (bytes_read, listening.join())
     });
     let (heard, last_words) = listened.unwrap_or_else(|panic| std::panic::resume_unwind(panic));
@@ -121,58 +123,33 @@ pub(super) fn run<T: Send>(
     Ok((heard, ending))
 }
 
-struct Input {
-    pipe: ChildStdin,
-    bytes_written: u64,
-}
-
-impl Input {
-    /// Gives the number of bytes that the program read.
-    fn feed(
-        mut self,
-        source: &mut dyn Source,
-        events: Sender<Event>,
-        is_over: impl Fn() -> bool,
-    ) -> u64 {
-        let mut chunks = 0u64;
-        while !is_over()
-            && let Some(chunk) = source.next_chunk(self.bytes_read())
-        {
-            chunks += 1;
-            if chunks.is_power_of_two() {
-                let _ = events.send(Event::Gave { chunks });
-            }
-            // If the program has stopped reading, its output tells why.
-            let _ = self.write_all(chunk);
+/// Gives the number of bytes that the program read.
+fn feed(
+    mut input: CountedPipe,
+    source: &mut dyn Source,
+    events: Sender<Event>,
+    is_over: impl Fn() -> bool,
+    output_has_ended: impl Fn() -> bool,
+) -> u64 {
+    let mut chunks = 0u64;
+    while !is_over()
+        && let Some(chunk) = source.next_chunk(input.bytes_read())
+    {
+        chunks += 1;
+        if chunks.is_power_of_two() {
+            let _ = events.send(Event::Gave { chunks });
         }
-        let _ = events.send(Event::InputEnded);
-        drop(events);
-        // What is left in the pipe can be counted only while it is open. The program could not see
-        // its end any sooner.
-        while self.bytes_read() < self.bytes_written && !is_over() {
-            thread::sleep(Duration::from_millis(1));
-        }
-        self.bytes_read()
+        // If the program has stopped reading, its output tells why.
+        input.offer(chunk, || is_over() || output_has_ended());
     }
-
-    fn bytes_read(&self) -> u64 {
-        let mut unread: libc::c_int = 0;
-        // SAFETY: the pipe is open, and the request writes one `int`. Linux takes it at either end.
-        unsafe { libc::ioctl(self.pipe.as_raw_fd(), libc::FIONREAD, &mut unread) };
-        self.bytes_written - unread as u64
+    let _ = events.send(Event::InputEnded);
+    drop(events);
+    // What is left in the pipe can be counted only while it is open. The program could not see
+    // its end any sooner.
+    while input.bytes_unread() > 0 && !is_over() {
+        thread::sleep(Duration::from_millis(1));
     }
-}
-
-impl Write for Input {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let count = self.pipe.write(bytes)?;
-        self.bytes_written += count as u64;
-        Ok(count)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.pipe.flush()
-    }
+    input.bytes_read()
 }
 
 fn read(output: File, events: &Sender<Event>) {
