@@ -13,8 +13,8 @@ pub const BACKEND_VARIABLE: &str = "WORDCRUSH_BACKEND";
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Backend(Level);
 
-/// The instruction sets, each including the one before.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// The instruction sets. They have no order, since they belong to two architectures.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Level {
     Portable,
     /// AVX2 with BMI1, BMI2, FMA, LZCNT, POPCNT and PCLMULQDQ: Haswell, Zen and later.
@@ -22,16 +22,20 @@ pub(crate) enum Level {
     /// AVX-512 F, BW, CD, DQ, VL, IFMA, VBMI, VBMI2, BITALG and VPOPCNTDQ, with GFNI and
     /// VPCLMULQDQ: Ice Lake, Zen 4 and later.
     Avx512,
+    /// Advanced SIMD, on 64-bit ARM.
+    Neon,
 }
 
 impl Level {
-    const ALL: [Self; 3] = [Self::Portable, Self::Avx2, Self::Avx512];
+    /// Within an architecture, each includes those before it.
+    const ALL: [Self; 4] = [Self::Portable, Self::Avx2, Self::Avx512, Self::Neon];
 
     fn name(self) -> &'static str {
         match self {
             Self::Portable => "portable",
             Self::Avx2 => "avx2",
             Self::Avx512 => "avx512",
+            Self::Neon => "neon",
         }
     }
 
@@ -64,10 +68,20 @@ impl Level {
                     && has!("gfni")
                     && has!("vpclmulqdq")
             }
+            Self::Neon => false,
         }
     }
 
-    #[cfg(not(target_arch = "x86_64"))]
+    #[cfg(target_arch = "aarch64")]
+    fn is_supported(self) -> bool {
+        match self {
+            Self::Portable => true,
+            Self::Neon => std::arch::is_aarch64_feature_detected!("neon"),
+            Self::Avx2 | Self::Avx512 => false,
+        }
+    }
+
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
     fn is_supported(self) -> bool {
         self == Self::Portable
     }
@@ -104,6 +118,10 @@ impl Backend {
         self.0
     }
 
+    pub(crate) fn has_avx2(self) -> bool {
+        matches!(self.0, Level::Avx2 | Level::Avx512)
+    }
+
     /// Runs plain Rust compiled for this instruction set.
     ///
     /// Only inlined code gains: mark the closure, and what it calls, `#[inline(always)]`.
@@ -116,6 +134,7 @@ impl Backend {
             #[cfg(target_arch = "x86_64")]
             // SAFETY: as above.
             Level::Avx2 => unsafe { with_avx2(body) },
+            // On ARM, all code is compiled for NEON.
             _ => body(),
         }
     }
@@ -174,4 +193,20 @@ pub enum BackendError {
     /// The processor lacks its instructions.
     #[error("this processor cannot run the {0} back end")]
     Unsupported(&'static str),
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_back_end_of_the_other_architecture_is_known_and_refused() {
+        let is_arm = cfg!(target_arch = "aarch64");
+        let foreign = if is_arm { "avx2" } else { "neon" };
+        assert_eq!(
+            foreign.parse::<Backend>().unwrap_err().to_string(),
+            format!("this processor cannot run the {foreign} back end")
+        );
+        assert_eq!(Backend::fastest().to_string() == "neon", is_arm);
+    }
 }

@@ -1,5 +1,6 @@
 //! Packs the lowest bit of each value: the only work that `low1` does on the whole stream.
 
+use super::marks;
 use crate::backend::{Backend, Level};
 
 /// Bit `j` of `out[i]` becomes the lowest bit of `values[8 * i + j]`, for whole groups of 64.
@@ -12,9 +13,15 @@ pub(crate) fn pack(values: &[u32], out: &mut [u8], backend: Backend) {
         #[cfg(target_arch = "x86_64")]
         // SAFETY: a `Backend` of this level exists only where the processor has AVX2.
         Level::Avx2 => unsafe { x86::pack_avx2(groups, out) },
-        Level::Portable => pack_portable(groups, out),
-        #[cfg(not(target_arch = "x86_64"))]
-        Level::Avx2 | Level::Avx512 => pack_portable(groups, out),
+        Level::Neon => pack_as_marks(groups, out),
+        _ => pack_portable(groups, out),
+    }
+}
+
+/// The compiler narrows the values to bytes in vector registers.
+fn pack_as_marks(groups: &[[u32; 64]], out: &mut [[u8; 8]]) {
+    for (group, packed) in groups.iter().zip(out) {
+        *packed = marks::pack(&group.map(|value| (value as u8) << 7)).to_le_bytes();
     }
 }
 

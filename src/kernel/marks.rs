@@ -47,10 +47,19 @@ pub(crate) fn pack<const N: usize>(flags: &[u8; N]) -> u64 {
     word
 }
 
-#[cfg(not(target_arch = "x86_64"))]
+/// The top bit of each of 16, 32, 48 or 64 bytes.
+#[cfg(target_arch = "aarch64")]
+#[inline(always)]
+pub(crate) fn pack<const N: usize>(flags: &[u8; N]) -> u64 {
+    let mut quarters = [[0; 16]; 4];
+    quarters.as_flattened_mut()[..N].copy_from_slice(flags);
+    crate::simd::Neon::top_bits(quarters)
+}
+
+#[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
 pub(crate) use pack_by_multiplying as pack;
 
-#[cfg(any(test, not(target_arch = "x86_64")))]
+#[cfg(any(test, not(any(target_arch = "x86_64", target_arch = "aarch64"))))]
 #[inline(always)]
 pub(crate) fn pack_by_multiplying<const N: usize>(flags: &[u8; N]) -> u64 {
     let mut word = 0;
@@ -74,6 +83,7 @@ mod tests {
         fn both_ways_of_packing_keep_the_order(word: u64) {
             let flags: [u8; 64] = std::array::from_fn(|i| 0xff * (word >> i & 1) as u8);
             prop_assert_eq!(pack(&flags), word);
+            prop_assert_eq!(pack::<32>(flags.first_chunk().unwrap()), word & 0xffff_ffff);
             prop_assert_eq!(pack_by_multiplying(&flags), word);
         }
     }

@@ -5,7 +5,7 @@ use std::arch::x86_64::*;
 use bytemuck::cast;
 
 use super::Simd;
-use crate::backend::{Backend, Level, with_avx2};
+use crate::backend::{Backend, with_avx2};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Avx2(());
@@ -14,7 +14,7 @@ impl Avx2 {
     /// # Panics
     /// If `backend` lacks AVX2.
     pub(crate) fn new(backend: Backend) -> Self {
-        assert!(backend.level() >= Level::Avx2);
+        assert!(backend.has_avx2());
         Self(())
     }
 

@@ -14,7 +14,7 @@ impl Avx512 {
     /// # Panics
     /// If `backend` lacks AVX-512.
     pub(crate) fn new(backend: Backend) -> Self {
-        assert!(backend.level() >= Level::Avx512);
+        assert!(backend.level() == Level::Avx512);
         Self(())
     }
 

@@ -6,6 +6,8 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 mod portable;
 
 use bytemuck::{Pod, bytes_of, cast_slice, cast_slice_mut, pod_read_unaligned};
@@ -14,6 +16,8 @@ use bytemuck::{Pod, bytes_of, cast_slice, cast_slice_mut, pod_read_unaligned};
 pub(crate) use avx2::Avx2;
 #[cfg(target_arch = "x86_64")]
 pub(crate) use avx512::Avx512;
+#[cfg(target_arch = "aarch64")]
+pub(crate) use neon::Neon;
 pub(crate) use portable::Portable;
 
 /// The greatest [`Simd::LANES`], which the others divide.
@@ -182,6 +186,11 @@ macro_rules! with_simd {
                     || $body,
                 )
             }
+            #[cfg(target_arch = "aarch64")]
+            $crate::backend::Level::Neon => {
+                let $simd = $crate::simd::Neon::new(backend);
+                $body
+            }
             _ => {
                 let $simd = $crate::simd::Portable;
                 $body
@@ -237,6 +246,22 @@ mod tests {
         groups
     }
 
+    #[inline(always)]
+    fn assert_floats_are_ordered_and_transposed<S: Simd>(simd: S, values: &[f64]) {
+        let side = S::LANES / 2;
+        let mut rows = Vec::from_iter((0..side).map(|row| simd.load_floats(&values[row * side..])));
+        let ordered = simd.order(rows[0], rows[1]);
+        let (lesser, greater) = cast_slice::<_, f64>(&ordered).split_at(side);
+        for lane in 0..side {
+            let (a, b) = (values[lane], values[side + lane]);
+            assert_eq!((lesser[lane], greater[lane]), (a.min(b), a.max(b)));
+        }
+        simd.transpose_floats(&mut rows);
+        for (index, &value) in cast_slice::<_, f64>(&rows).iter().enumerate() {
+            assert_eq!(value, values[index % side * side + index / side]);
+        }
+    }
+
     proptest! {
         #![proptest_config(crate::properties::seeded(200))]
 
@@ -253,6 +278,15 @@ mod tests {
             for backend in Backend::under_test() {
                 let found = with_simd!(backend, |simd| every_operation(simd, &values, size, bits));
                 prop_assert_eq!(&found, &wanted);
+            }
+        }
+
+        #[test]
+        fn every_back_end_orders_and_transposes_floats(
+            values in prop::collection::vec(-1.0..1.0, 64),
+        ) {
+            for backend in Backend::under_test() {
+                with_simd!(backend, |simd| assert_floats_are_ordered_and_transposed(simd, &values));
             }
         }
     }

@@ -23,6 +23,8 @@ pub(crate) fn mean(n: u64, k: u64) -> f64 {
 ///
 /// The chance of two points comes from ln n! - ln (n - 2)!, whose rounding puts the mean off by
 /// 3e-8 of itself at the sizes of BigCrush. A tail shows that, so the order of the sum is TestU01's.
+/// In Crush and BigCrush ln (n ± 1) is within 0.26 ulp of a double, so every platform whose `ln`
+/// errs by less than 0.74 ulp gives that double.
 pub(crate) fn mean_by_cell(n: u64, k: u64) -> f64 {
     let (n, k) = (n as f64, k as f64);
     let ln_one_pair = 2.0 * k.recip().ln() + (n - 2.0) * (-k.recip()).ln_1p();

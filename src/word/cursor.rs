@@ -213,11 +213,11 @@ impl Cursor {
     }
 }
 
-/// Copies four whole cache lines of `to` at a time. For blocks of this size `memcpy` would use a
-/// string instruction, which is slow to start.
+/// Copies four whole cache lines of `to` at a time. For blocks of this size x86's `memcpy` would
+/// use a string instruction, which is slow to start.
 fn copy(backend: Backend, from: &[u8], to: &mut [u8]) {
     const RUN: usize = 256;
-    if to.len() < RUN || backend == Backend::PORTABLE {
+    if to.len() < RUN || !backend.has_avx2() {
         return to.copy_from_slice(from);
     }
     backend.vectorize(

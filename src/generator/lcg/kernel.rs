@@ -73,6 +73,7 @@ impl Kernel {
             Level::Avx2 | Level::Avx512 if lcg.m < 1 << 63 => {
                 kernel(63, |lcg| Method::Split(Split::new(lcg)))
             }
+            // NEON has no 64-bit product, so ARM too does this in scalar code.
             _ => kernel(64, |lcg| Method::Shoup(Shoup::new(lcg))),
         }
     }

@@ -3,11 +3,13 @@
 //! A vector kernel turns a run of letters into a bit mask for each letter. It spreads the front of
 //! that letter's queue over the places that the mask marks, and moves the head on by their number.
 
+#[cfg(target_arch = "aarch64")]
+use std::arch::aarch64::*;
 #[cfg(target_arch = "x86_64")]
 use std::arch::x86_64::*;
 
 use crate::backend::Backend;
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 use crate::backend::Level;
 use crate::word::MAX_ALPHABET;
 
@@ -81,7 +83,7 @@ pub(super) fn merge(
 }
 
 /// Merges as many values as the back end has a kernel for, and says how many.
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 fn merge_runs<const N: usize>(
     backend: Backend,
     letters: &[u8],
@@ -97,18 +99,23 @@ fn merge_runs<const N: usize>(
     );
     let (letters, (out, _)) = (letters.as_chunks().0, out.as_chunks_mut());
     let all = match backend.level() {
+        #[cfg(target_arch = "x86_64")]
         // SAFETY: a `Backend` has this level only where the processor has been checked for it,
         // and the room after the heads is asserted above.
         Level::Avx512 => unsafe { merge_avx512(letters, queues, all, out) },
+        #[cfg(target_arch = "x86_64")]
         // SAFETY: as above.
         Level::Avx2 => unsafe { merge_avx2(letters, queues, all, out) },
-        Level::Portable => return 0,
+        #[cfg(target_arch = "aarch64")]
+        // SAFETY: as above.
+        Level::Neon => unsafe { merge_neon(letters, queues, all, out) },
+        _ => return 0,
     };
     heads.copy_from_slice(&all[..heads.len()]);
     out.as_flattened().len()
 }
 
-#[cfg(not(target_arch = "x86_64"))]
+#[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
 fn merge_runs<const N: usize>(
     _: Backend,
     _: &[u8],
@@ -191,6 +198,56 @@ unsafe fn merge_avx2<const N: usize>(
                     _ => _mm256_blendv_ps(*merged, spread, _mm256_castsi256_ps(ranks)),
                 };
                 *head += places.count_ones() as usize;
+            }
+        }
+        *out = bytemuck::cast(merged);
+    }
+    heads
+}
+
+/// For each mask of 4 places, the bytes of a queue's front that go to the marked ones. The others
+/// are out of range, where a lookup leaves what it finds.
+#[cfg(target_arch = "aarch64")]
+static SPREADS: [[u32; 4]; 16] = {
+    let mut spreads = [[u32::MAX; 4]; 16];
+    let mut entry = 0_usize;
+    while entry < 16 * 4 {
+        let (mask, place) = (entry / 4, entry % 4);
+        if mask >> place & 1 == 1 {
+            let rank = (mask & ((1 << place) - 1)).count_ones();
+            spreads[mask][place] = 0x0302_0100 + rank * 0x0404_0404;
+        }
+        entry += 1;
+    }
+    spreads
+};
+
+/// # Safety
+/// `queues` has room after every head for all of `out`, and [`OVERREAD`] more.
+#[cfg(target_arch = "aarch64")]
+#[target_feature(enable = "neon")]
+unsafe fn merge_neon<const N: usize>(
+    letters: &[[u8; 16]],
+    queues: &[u32],
+    mut heads: [usize; N],
+    out: &mut [[u32; 16]],
+) -> [usize; N] {
+    // The low four bits of a sum of these are a mask of places, and the rest count them.
+    let weights = bytemuck::cast([[0x11_u8, 0x12, 0x14, 0x18]; 4]);
+    for (letters, out) in letters.iter().zip(out) {
+        let mut merged = [vdupq_n_u8(0); 4];
+        for (letter, head) in (0..).zip(&mut heads) {
+            let places = vandq_u8(
+                vceqq_u8(bytemuck::cast(*letters), vdupq_n_u8(letter)),
+                weights,
+            );
+            let pairs = vpaddq_u8(places, places);
+            let sums = vgetq_lane_u32::<0>(bytemuck::cast(vpaddq_u8(pairs, pairs)));
+            for (merged, sum) in merged.iter_mut().zip(sums.to_le_bytes().map(usize::from)) {
+                // SAFETY: a head has moved by no more than the number of values merged.
+                let front = unsafe { vld1q_u8(queues.as_ptr().add(*head).cast()) };
+                *merged = vqtbx1q_u8(*merged, front, bytemuck::cast(SPREADS[sum % 16]));
+                *head += sum / 16;
             }
         }
         *out = bytemuck::cast(merged);

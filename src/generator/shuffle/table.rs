@@ -1,9 +1,11 @@
 //! The kernels of a fused shuffle: the top 32 bits of A s + C, with s picked by a letter.
 
+#[cfg(target_arch = "aarch64")]
+use std::arch::aarch64::*;
 #[cfg(target_arch = "x86_64")]
 use std::arch::x86_64::*;
 
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 use bytemuck::cast;
 
 use crate::backend::Backend;
@@ -30,7 +32,7 @@ pub(super) struct Row {
 fn half_of_a(backend: Backend, place: usize, half: usize) -> (usize, usize) {
     match backend.level() {
         Level::Avx512 => (place % 2, place / 2 * 2 + half),
-        Level::Avx2 | Level::Portable => (half, place),
+        Level::Avx2 | Level::Neon | Level::Portable => (half, place),
     }
 }
 
@@ -55,6 +57,7 @@ impl Row {
 
 /// Writes the values of as many rows as `out` has.
 #[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
 pub(super) fn evaluate(
     backend: Backend,
     rows: &[Row],
@@ -72,6 +75,9 @@ pub(super) fn evaluate(
         #[cfg(target_arch = "x86_64")]
         // SAFETY: as above.
         Level::Avx2 => unsafe { evaluate_avx2::<MAX_LETTERS>(rows, states, out) },
+        #[cfg(target_arch = "aarch64")]
+        // SAFETY: a `Backend` has this level only where the processor has been checked for it.
+        Level::Neon => unsafe { evaluate_neon(rows, states, out) },
         _ => {
             for (values, row) in out.iter_mut().zip(rows) {
                 for (place, value) in values.iter_mut().enumerate() {
@@ -134,6 +140,40 @@ fn evaluate_avx2<const LETTERS: usize>(
             let cross =
                 _mm256_add_epi32(_mm256_mullo_epi32(a0[i], s1), _mm256_mullo_epi32(a1[i], s0));
             *values = cast(_mm256_add_epi32(top, cross));
+        }
+    }
+}
+
+/// In 32-bit halves, as for AVX2. A lookup of bytes picks the halves of s.
+#[cfg(target_arch = "aarch64")]
+#[target_feature(enable = "neon")]
+#[inline]
+fn evaluate_neon(rows: &[Row], states: &[u64; MAX_LETTERS], out: &mut [[u32; ROW]]) {
+    let [lows, highs]: [uint8x16x2_t; 2] =
+        cast([0, 32].map(|shift| states.map(|state| (state >> shift) as u32)));
+    for (values, row) in out.iter_mut().zip(rows) {
+        let letters: [uint32x4_t; 4] = cast(row.letters);
+        let [a0, a1]: [[uint32x4_t; 4]; 2] = cast(row.a);
+        let [c_even, c_odd]: [[uint64x2_t; 4]; 2] = cast(row.c);
+        for (i, values) in values.as_chunks_mut::<4>().0.iter_mut().enumerate() {
+            // Letter k stands for bytes 4k to 4k + 3.
+            let bytes = cast(vmlaq_n_u32(
+                vdupq_n_u32(0x0302_0100),
+                letters[i],
+                0x0404_0404,
+            ));
+            let (s0, s1) = (
+                cast(vqtbl2q_u8(lows, bytes)),
+                cast(vqtbl2q_u8(highs, bytes)),
+            );
+            let (c_front, c_back) = (
+                vzip1q_u64(c_even[i], c_odd[i]),
+                vzip2q_u64(c_even[i], c_odd[i]),
+            );
+            let front = vmlal_u32(c_front, vget_low_u32(a0[i]), vget_low_u32(s0));
+            let back = vmlal_high_u32(c_back, a0[i], s0);
+            let top = vuzp2q_u32(cast(front), cast(back));
+            *values = cast(vmlaq_u32(vmlaq_u32(top, a0[i], s1), a1[i], s0));
         }
     }
 }

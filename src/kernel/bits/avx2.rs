@@ -9,7 +9,7 @@ use std::array::from_fn;
 use bytemuck::cast;
 
 use super::{CHUNK, Field};
-use crate::backend::{Backend, Level};
+use crate::backend::Backend;
 
 /// Exists only where the processor has AVX2.
 pub(super) struct Packer {
@@ -32,7 +32,7 @@ impl Packer {
             let (lane, from_top) = (byte % 16 / run % 2, byte % 16 % run);
             (8 * lane + run - 1 - from_top) as u8
         });
-        (backend.level() >= Level::Avx2).then(|| Self {
+        backend.has_avx2().then(|| Self {
             field,
             fields,
             order: cast(order),
