@@ -7,6 +7,8 @@
 pub(crate) mod check;
 mod looks;
 mod plan;
+#[cfg(test)]
+mod recorded;
 mod version;
 
 pub use super::streaming::Statistic;

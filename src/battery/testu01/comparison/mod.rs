@@ -2,10 +2,12 @@
 //!
 //! The reference is TestU01. In a build without it, the kernel's own portable back end stands in,
 //! so a test named for "stock" then shows only that the back ends agree, and that a sound stream
-//! gets its declared length and a p-value. `tests/cli/reference.rs` holds such a build to TestU01.
+//! gets its declared length and a p-value. [`recorded`] and `tests/cli/reference.rs` hold such a
+//! build to TestU01.
 
 #[cfg(testu01)]
 mod distributions;
+mod recorded;
 mod sweeps;
 
 use super::family::{Draws, Family};

@@ -13,7 +13,7 @@ const SEEDS: u64 = 20;
 /// Each family at a reduced size. One that the batteries run both once and with replications, which
 /// changes its formula, stands here both ways.
 #[rustfmt::skip]
-const REDUCED: &[&dyn Family] = &[
+pub(super) const REDUCED: &[&dyn Family] = &[
     &AppearanceSpacings { reps: 1, q: 330_000, k: 50_000, r: 0, s: 30, l: 15 },
     &AutoCor { reps: 3, n: 50_011, r: 20, s: 10, d: 10 },
     &BirthdaySpacings { reps: 2, n: 20_001, r: 0, d: 1 << 19, t: 2 },
