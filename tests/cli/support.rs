@@ -6,7 +6,11 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant, SystemTime};
 
-pub const BINARY: &str = env!("CARGO_BIN_EXE_wordcrush");
+/// Under emulation, `.ci/arm` names a script that starts it.
+pub const BINARY: &str = match option_env!("WORDCRUSH_WRAPPER") {
+    Some(script) => script,
+    None => env!("CARGO_BIN_EXE_wordcrush"),
+};
 pub const REPOSITORY: &str = env!("CARGO_MANIFEST_DIR");
 
 /// TestU01's engines that this build has.
