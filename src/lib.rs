@@ -39,6 +39,6 @@ mod system;
 pub mod text;
 pub mod word;
 
-pub use cli::run_command_line;
+pub use cli::{embed, run_command_line};
 
 const NAME_AND_VERSION: &str = concat!("wordcrush ", env!("CARGO_PKG_VERSION"));

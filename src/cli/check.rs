@@ -2,6 +2,8 @@
 
 use std::fs::File;
 use std::io::{self, IsTerminal, Read};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use clap::Args;
@@ -9,7 +11,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::exit::{Exit, Failure};
 use super::options::{JobsOption, StreamOptions};
-use super::output::{Format, STDIN_IS_TERMINAL, print, warn};
+use super::output::{Format, STDIN_IS_TERMINAL, print, print_answer, warn};
 use crate::battery::longrun_full::check::{Check, Checked, Stop};
 use crate::battery::longrun_full::step_bytes;
 use crate::battery::{Source, Subject, capture, odd_skip_warning};
@@ -39,6 +41,9 @@ pub(super) struct Arguments {
     /// table gives the verdict in words; csv and json give it with every statistic
     #[arg(long, value_enum, ignore_case = true, default_value_t)]
     format: Format,
+    /// Print what `embed::answer` gives
+    #[arg(long, hide = true)]
+    answer: bool,
 }
 
 impl Arguments {
@@ -62,6 +67,33 @@ fn parse_length(text: &str) -> Result<u64, String> {
 
 pub(super) fn run(arguments: Arguments) -> Result<Exit, Failure> {
     let source = source(&arguments.stream)?;
+    let check = prepare(&arguments, &source, system::defer_interruption())?;
+    if check.subject.skip != arguments.stream.skip {
+        warn(odd_skip_warning("check"));
+    }
+    let spinner = spinner(arguments.time());
+    let checked = check.run(|bytes| spinner.set_message(describe_bytes(bytes)));
+    spinner.finish_and_clear();
+    refuse_empty(&checked)?;
+    if arguments.answer {
+        return print_answer(&checked.answer());
+    }
+    conclude(&checked, arguments.format)
+}
+
+/// As [`run`], with no signal handled and nothing printed.
+pub(super) fn answer(arguments: &Arguments) -> Result<String, Failure> {
+    let source = source(&arguments.stream)?;
+    let checked = prepare(arguments, &source, Arc::default())?.run(drop);
+    refuse_empty(&checked).map(|()| checked.answer())
+}
+
+/// Starts the clock.
+fn prepare<'a>(
+    arguments: &Arguments,
+    source: &'a Source,
+    cancelled: Arc<AtomicBool>,
+) -> Result<Check<'a>, Failure> {
     let width = source.generator.width();
     let max_bytes = arguments.max_length.unwrap_or(Length::MAX.bytes());
     if max_bytes < step_bytes(width) {
@@ -73,28 +105,17 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit, Failure> {
     }
     check_skip(arguments.stream.skip)?;
     let skip = width.align(arguments.stream.skip);
-    if skip != arguments.stream.skip {
-        warn(odd_skip_warning("check"));
-    }
-
     let time = arguments.time();
     let deadline = time.and_then(|time| Instant::now().checked_add(time));
-    let check = Check {
-        subject: Subject {
-            source: &source,
-            skip,
-        },
+    Ok(Check {
+        subject: Subject { source, skip },
         max_bytes,
         watch: Watch {
-            cutoff: Cutoff::new(deadline, system::defer_interruption()),
+            cutoff: Cutoff::new(deadline, cancelled),
             hints: Hints::default(),
         },
         threads: arguments.jobs.count(),
-    };
-    let spinner = spinner(time);
-    let checked = check.run(|bytes| spinner.set_message(describe_bytes(bytes)));
-    spinner.finish_and_clear();
-    conclude(&checked, arguments.format)
+    })
 }
 
 /// Refuses what can be seen to be wrong before any reading.
@@ -134,7 +155,7 @@ fn spinner(time: Option<Duration>) -> ProgressBar {
     spinner
 }
 
-fn conclude(checked: &Checked<'_>, format: Format) -> Result<Exit, Failure> {
+fn refuse_empty(checked: &Checked<'_>) -> Result<(), Failure> {
     if checked.bytes() == 0 {
         let least = match checked.stop {
             Stop::Ended { .. } => capture::LEAST_BYTES,
@@ -155,6 +176,10 @@ fn conclude(checked: &Checked<'_>, format: Format) -> Result<Exit, Failure> {
         };
         return Err(Failure::work(format!("nothing was tested: {cause}")));
     }
+    Ok(())
+}
+
+fn conclude(checked: &Checked<'_>, format: Format) -> Result<Exit, Failure> {
     match format {
         Format::Table => print(checked.text()),
         Format::Csv | Format::Json => format.print(&checked.sheet()),

@@ -76,7 +76,7 @@ impl Execution {
 
 /// A store that this process alone may run on.
 pub(super) struct Workspace {
-    store: Store,
+    pub(super) store: Store,
     _lock: Lock,
     scratch: Option<TempDir>,
 }

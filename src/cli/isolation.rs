@@ -2,7 +2,6 @@
 //! look like a verdict.
 
 use std::ffi::OsString;
-use std::process::ExitCode;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 use std::{env, io, thread};
@@ -27,16 +26,16 @@ fn parent_mark() -> OsString {
 }
 
 /// The status with which this process ends.
-pub(super) fn exit_code(exit: Exit) -> ExitCode {
-    (exit.status() + if is_apart() { STATUS_OFFSET } else { 0 }).into()
+pub(super) fn exit_status(exit: Exit) -> u8 {
+    exit.status() + if is_apart() { STATUS_OFFSET } else { 0 }
 }
 
-/// Runs this very command line in another process. `who` names its generators.
-pub(super) fn run_apart(who: &str) -> Result<Exit, Failure> {
+/// Runs the command line with these `arguments` in another process. `who` names its generators.
+pub(super) fn run_apart(who: &str, arguments: &[OsString]) -> Result<Exit, Failure> {
     let cannot =
         |error: io::Error| Failure::work(format!("cannot start a process for {who}: {error}"));
     let mut command = system::own_command().map_err(cannot)?;
-    command.args(env::args_os().skip(1));
+    command.args(arguments);
     command.env(APART_VARIABLE, std::process::id().to_string());
     system::die_with_parent(&mut command);
     let interrupted = system::defer_interruption();

@@ -4,6 +4,7 @@ mod battery_options;
 mod bench;
 mod check;
 mod doctor;
+pub mod embed;
 mod execute;
 mod exit;
 mod internal;
@@ -24,6 +25,7 @@ mod verify;
 mod welldoc;
 mod word;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -107,19 +109,31 @@ impl Command {
 /// The whole of the `wordcrush` binary, which starts itself again for each worker.
 #[doc(hidden)]
 pub fn run_command_line() -> ExitCode {
+    run_with(&Vec::from_iter(std::env::args_os().skip(1))).into()
+}
+
+/// `words` follow the program's name. Returns the exit status.
+fn run_with(words: &[OsString]) -> u8 {
     crate::system::survive_file_size_limit();
-    let exit = dispatch(Arguments::parse().command).unwrap_or_else(|failure| {
+    let name = OsString::from("wordcrush");
+    let Arguments { command } = Arguments::parse_from(std::iter::once(&name).chain(words));
+    let exit = dispatch(command, words).unwrap_or_else(|failure| {
         output::say(format!("error: {failure}"));
         failure.exit
     });
-    isolation::exit_code(exit)
+    isolation::exit_status(exit)
 }
 
-fn dispatch(command: Command) -> Result<Exit, Failure> {
-    Backend::from_env().map_err(|error| Failure::input(format!("{BACKEND_VARIABLE}: {error}")))?;
+fn check_backend() -> Result<(), Failure> {
+    let chosen = Backend::from_env().map(drop);
+    chosen.map_err(|error| Failure::input(format!("{BACKEND_VARIABLE}: {error}")))
+}
+
+fn dispatch(command: Command, words: &[OsString]) -> Result<Exit, Failure> {
+    check_backend()?;
     if let Some(who) = command.own_plugins() {
         if !isolation::is_apart() {
-            return isolation::run_apart(&who);
+            return isolation::run_apart(&who, words);
         }
         let most = match &command {
             Command::Check(arguments) => arguments.longest_wait(),

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use clap::ValueEnum;
 
-use super::exit::Failure;
+use super::exit::{Exit, Failure};
 use crate::experiment::Plan;
 use crate::report::{Sheet, Summaries};
 
@@ -67,6 +67,11 @@ pub(super) const STDIN_IS_TERMINAL: &str =
 pub(super) fn print_summaries(Summaries { text, left_out }: Summaries) -> Result<(), Failure> {
     left_out.iter().for_each(warn);
     print(text)
+}
+
+/// On a line of its own, whatever a plugin has printed. The verdict is in it, and not in the status.
+pub(super) fn print_answer(answer: &str) -> Result<Exit, Failure> {
+    print(format!("\n{answer}\n")).map(|()| Exit::Done)
 }
 
 pub(super) fn print(data: impl AsRef<[u8]>) -> Result<(), Failure> {

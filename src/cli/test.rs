@@ -8,20 +8,21 @@ use super::battery_options::BatteryOptions;
 use super::execute::{Execution, Executor, Workspace, conclude, remark_on};
 use super::exit::{Exit, Failure};
 use super::options::{JobsOption, StreamOptions};
-use super::output::{Format, RunFormat, print, print_summaries, say};
+use super::output::{Format, RunFormat, print, print_answer, print_summaries, say};
 use super::preview;
-use crate::battery::{Kind, Score, Shape, registry};
-use crate::experiment::Request;
+use crate::battery::{Kind, Score, Shape, Tools, registry};
+use crate::experiment::{Plan, Request, Track};
 use crate::report::{
     Cell, EVIDENCE_COLUMNS, Report, SOURCE_COLUMNS, Sheet, Summaries, long_extremes,
     long_statistics, one_line, test_statistics, with_evidence_of,
 };
-use crate::store::Digests;
+use crate::runner::worker::in_memory;
+use crate::store::{Digests, Survey};
 
 #[derive(Args)]
 pub(super) struct Arguments {
     #[command(flatten)]
-    stream: StreamOptions,
+    pub(super) stream: StreamOptions,
     /// Such as smallcrush, bigcrush, rabbit, practrand or longrun-full; see `wordcrush list`
     #[arg(long, value_parser = registry::find)]
     battery: &'static Kind,
@@ -36,11 +37,14 @@ pub(super) struct Arguments {
     /// If the generator fails, stop early and exit with status 3; with --keep-going, do all the work first
     #[arg(long)]
     fail_on_reject: bool,
+    /// Print what `embed::answer` gives
+    #[arg(long, hide = true)]
+    answer: bool,
     #[command(flatten)]
     options: BatteryOptions,
 }
 
-pub(super) fn run(arguments: Arguments) -> Result<Exit, Failure> {
+fn plan(arguments: &Arguments) -> Result<(Plan, Tools, Digests), Failure> {
     let mut experiment = arguments.stream.experiment();
     let requests = &mut experiment.batteries.wanted;
     requests.push(Request::new(arguments.battery));
@@ -53,6 +57,23 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit, Failure> {
         return Err(Failure::input("`wordcrush bench` times a single generator"));
     }
     arguments.format.check(&plan)?;
+    Ok((plan, tools, digests))
+}
+
+/// As [`run`], in this process and with nothing printed, for a source that is read once.
+pub(super) fn answer(arguments: &Arguments) -> Result<String, Failure> {
+    let (plan, tools, _) = plan(arguments)?;
+    let track = Track { battery: 0, row: 0 };
+    let (battery, subject) = (plan.battery(track), plan.subject(track));
+    let (records, failure) = in_memory::run(battery, subject, &tools, arguments.jobs.count());
+    let workspace = Workspace::claim(None, &Digests::new(None))?;
+    let mut survey = Survey::take(&workspace.store, &plan)?;
+    survey.hold(track, records, failure.map(|error| error.to_string()));
+    Ok(Report::new(&survey).rows[0].answer())
+}
+
+pub(super) fn run(arguments: Arguments) -> Result<Exit, Failure> {
+    let (plan, tools, digests) = plan(&arguments)?;
     preview::describe(&plan, &Vec::from_iter(&plan.rows), &tools);
 
     let workspace = Workspace::claim(arguments.out.as_deref(), &digests)?;
@@ -65,6 +86,9 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit, Failure> {
     };
     let survey = workspace.execute(&plan, &plan.tracks().collect::<Vec<_>>(), &execution)?;
     let report = Report::new(&survey);
+    if arguments.answer {
+        return print_answer(&report.rows[0].answer());
+    }
 
     let for_people = arguments.format == RunFormat::Table;
     match arguments.format.of_sheets() {

@@ -36,6 +36,7 @@ mod settle;
 mod shuffle;
 mod source;
 mod stream;
+mod supplied;
 mod syntax;
 mod width;
 mod yardstick;

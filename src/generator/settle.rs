@@ -34,7 +34,7 @@ impl Generator {
             (self.clone(), self.has_plugin(), true);
         for source in generator.sources_mut() {
             match source {
-                Source::Lcg(_) | Source::Yardstick(_) => {
+                Source::Lcg(_) | Source::Yardstick(_) | Source::Supplied(_) => {
                     plugins_jump &= source.access() == Access::Jump;
                 }
                 Source::Outside(outside) => {

@@ -6,6 +6,7 @@ use super::lcg::{Lcg, LcgStream};
 use super::outside::Outside;
 use super::plugin::Plugin;
 use super::seeding::InstanceSeed;
+use super::supplied::Supplied;
 use super::yardstick::Yardstick;
 use super::{Access, BoxedStream, Hasher, SeedError, StreamError, Watch, Width};
 use crate::backend::Backend;
@@ -16,13 +17,14 @@ pub(super) enum Source {
     Yardstick(Yardstick),
     Outside(Outside),
     Plugin(Plugin),
+    Supplied(Supplied),
 }
 
 impl Source {
     pub(super) fn as_outside(&self) -> Option<&Outside> {
         match self {
             Self::Outside(outside) => Some(outside),
-            Self::Lcg(_) | Self::Yardstick(_) | Self::Plugin(_) => None,
+            Self::Lcg(_) | Self::Yardstick(_) | Self::Plugin(_) | Self::Supplied(_) => None,
         }
     }
 
@@ -31,7 +33,11 @@ impl Source {
     }
 
     pub(super) fn takes_seed(&self) -> bool {
-        self.as_outside().is_none_or(Outside::takes_seed)
+        match self {
+            Self::Lcg(_) | Self::Yardstick(_) | Self::Plugin(_) => true,
+            Self::Outside(outside) => outside.takes_seed(),
+            Self::Supplied(_) => false,
+        }
     }
 
     pub(super) fn width(&self) -> Width {
@@ -40,13 +46,14 @@ impl Source {
             Self::Yardstick(yardstick) => yardstick.width(),
             Self::Outside(outside) => outside.width(),
             Self::Plugin(plugin) => plugin.width.unwrap_or_default(),
+            Self::Supplied(supplied) => supplied.width,
         }
     }
 
     /// Whether its width is for its file to tell, so that its text does not.
     pub(super) fn tells_its_width(&self) -> bool {
         match self {
-            Self::Lcg(_) | Self::Yardstick(_) => false,
+            Self::Lcg(_) | Self::Yardstick(_) | Self::Supplied(_) => false,
             Self::Outside(outside) => outside.tells_its_width(),
             Self::Plugin(plugin) => plugin.width.is_none(),
         }
@@ -59,19 +66,20 @@ impl Source {
             Self::Outside(outside) => outside.access(),
             // Only loading it would tell whether it jumps.
             Self::Plugin(_) => Access::Replay,
+            Self::Supplied(_) => Access::Once,
         }
     }
 
     pub(super) fn check_seed(&self, seed: InstanceSeed) -> Result<(), SeedError> {
         match self {
             Self::Lcg(lcg) => lcg.first_state(seed).map(drop),
-            Self::Yardstick(_) | Self::Outside(_) | Self::Plugin(_) => Ok(()),
+            Self::Yardstick(_) | Self::Outside(_) | Self::Plugin(_) | Self::Supplied(_) => Ok(()),
         }
     }
 
     pub(super) fn resolve_against(&mut self, dir: &Path) {
         match self {
-            Self::Lcg(_) | Self::Yardstick(_) => {}
+            Self::Lcg(_) | Self::Yardstick(_) | Self::Supplied(_) => {}
             Self::Outside(outside) => outside.resolve_against(dir),
             Self::Plugin(plugin) => resolve(&mut plugin.path, dir),
         }
@@ -84,7 +92,7 @@ impl Source {
         hash: &mut Hasher<'_>,
     ) -> Result<Vec<String>, StreamError> {
         match self {
-            Self::Lcg(_) | Self::Yardstick(_) => Ok(Vec::new()),
+            Self::Lcg(_) | Self::Yardstick(_) | Self::Supplied(_) => Ok(Vec::new()),
             Self::Outside(outside) => outside.digests(seed, hash),
             Self::Plugin(plugin) => Ok(vec![plugin.digest(hash)?]),
         }
@@ -101,6 +109,7 @@ impl Source {
             Self::Yardstick(yardstick) => yardstick.start(seed.value()),
             Self::Outside(outside) => outside.start(seed.value(), watch)?,
             Self::Plugin(plugin) => plugin.start(seed.value())?,
+            Self::Supplied(supplied) => supplied.start()?,
         })
     }
 }

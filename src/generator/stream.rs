@@ -190,6 +190,14 @@ impl StreamError {
     }
 }
 
+pub(super) fn unreadable(name: &str, cause: io::Error) -> StreamError {
+    StreamError::Io {
+        name: name.to_owned(),
+        action: "read",
+        cause,
+    }
+}
+
 fn quoted(last_words: &str) -> String {
     match last_words {
         "" => String::new(),

@@ -184,6 +184,7 @@ impl fmt::Display for Generator {
             Definition::Source(Source::Yardstick(yardstick)) => yardstick.name().to_owned(),
             Definition::Source(Source::Outside(outside)) => outside.to_string(),
             Definition::Source(Source::Plugin(plugin)) => plugin.to_string(),
+            Definition::Source(Source::Supplied(supplied)) => supplied.to_string(),
             Definition::Filtered(filter, inner) => filter.spell_around(inner),
             Definition::Shuffle(word, components) => format!("{word}:{}", spell_all(components)),
             Definition::WholeShuffle(word, components) => {

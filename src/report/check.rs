@@ -19,6 +19,8 @@ const MEANING_OF_MANY: &str = "Several kinds of test fail at once, so the fault 
 const SEEN_IN_OVERRUN: &str =
     "the data ended before the test had counted its runs, which takes four fifths of random data";
 
+const NO_PROOF: &str = "A pass is no proof: a fault may need more data or another test.";
+
 /// A time to suggest after a pass of under so many bytes.
 const LONGER_TIMES: [(u64, &str); 3] = [(1 << 35, "10m"), (1 << 38, "2h"), (1 << 42, "2d")];
 
@@ -98,9 +100,7 @@ impl Checked<'_> {
             let text = format!("{news}; {left_over} bytes were left over, untested{others}");
             fields.push(("data", text));
         }
-        let engine = |part: &Part| format!("{} {}", part.battery, part.version);
-        let engines = Vec::from_iter(self.parts().map(engine)).join(", ");
-        fields.push(("engine", format!("{engines}, in {NAME_AND_VERSION}")));
+        fields.push(("engine", self.engines()));
         if let Some(command) = self.repeat_command() {
             fields.push(("repeat", command));
             if source.is_read_once() {
@@ -116,6 +116,13 @@ impl Checked<'_> {
             .map(|(label, text)| format!("  {label:10}  {text}"));
         let lines = std::iter::once(verdict).chain(fields);
         lines.map(|line| one_line(&line) + "\n").collect()
+    }
+
+    /// The batteries that ran, with their versions and ours.
+    pub(super) fn engines(&self) -> String {
+        let engine = |part: &Part| format!("{} {}", part.battery, part.version);
+        let engines = Vec::from_iter(self.parts().map(engine)).join(", ");
+        format!("{engines}, in {NAME_AND_VERSION}")
     }
 
     /// What had too little data, what the cutoff left undone, and what this build lacks.
@@ -240,7 +247,8 @@ impl Checked<'_> {
             Stop::AsPlanned | Stop::Interrupted | Stop::Broken(_) => self.bytes(),
         };
         let command = self.subject.command("check");
-        (self.verdict()).map(|_| format!("{command} --max-length {}", spell_bytes(length)))
+        let can_repeat = self.verdict().is_some() && self.subject.source.generator.has_syntax();
+        can_repeat.then(|| format!("{command} --max-length {}", spell_bytes(length)))
     }
 
     fn next_steps(&self) -> Vec<Field> {
@@ -272,8 +280,10 @@ impl Checked<'_> {
                 commands.collect(),
             )
         };
-        let advice =
-            format!("A pass is no proof: a fault may need more data or another test. {advice}");
+        if !self.subject.source.generator.has_syntax() {
+            return vec![("next", NO_PROOF.into())];
+        }
+        let advice = format!("{NO_PROOF} {advice}");
         let commands = commands.into_iter().map(|command| ("", command));
         let padded = self.subject.source.generator.better_padded().map(|padded| {
             let check = self.subject.command_as("check", &padded.to_string());

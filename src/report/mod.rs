@@ -1,6 +1,7 @@
 //! Stored results become verdicts, tables and plots. Nothing here depends on the machine or the
 //! hour, so a build always gives the same report on a store.
 
+mod answer;
 mod check;
 mod check_sheet;
 mod findings;

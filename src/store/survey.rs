@@ -71,6 +71,17 @@ impl<'a> Survey<'a> {
         Ok(())
     }
 
+    /// Takes `records` that are in no store as all of `track`'s, with what stopped the work on it.
+    pub(crate) fn hold(&mut self, track: Track, records: Records, failure: Option<String>) {
+        let progress = (self.plan.battery(track)).progress(self.plan.subject(track), &records);
+        let state = TrackState {
+            records,
+            failure: failure.filter(|_| !progress.is_finished),
+            progress,
+        };
+        self.tracks.insert(track, state);
+    }
+
     /// If `track` is finished, leaves its battery's records in one file.
     pub(crate) fn pack(&self, track: Track) -> Result<(), StoreError> {
         if self.is_finished(track) {

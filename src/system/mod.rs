@@ -1,6 +1,7 @@
 //! What wordcrush asks of the operating system: clocks, limits and signals.
 
 mod memory;
+mod program;
 
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
@@ -14,6 +15,7 @@ use rustix::process::{Pid, Signal, kill_process, kill_process_group};
 use rustix::time::{ClockId, clock_gettime};
 
 pub(crate) use memory::available_memory_mib;
+pub(crate) use program::{Launcher, own_command};
 
 /// The CPU time that this process has used.
 pub(crate) fn cpu_seconds() -> f64 {
@@ -86,18 +88,6 @@ pub(crate) fn find_program(name: impl AsRef<Path>) -> Option<PathBuf> {
     std::env::split_paths(&path)
         .map(|dir| dir.join(&name))
         .find(|file| is_executable(file))
-}
-
-/// A command that starts this very program, even if its file has been rebuilt since.
-pub(crate) fn own_command() -> io::Result<Command> {
-    let running = Path::new("/proc/self/exe");
-    let mut command = Command::new(if running.exists() {
-        running.into()
-    } else {
-        std::env::current_exe()?
-    });
-    command.arg0("wordcrush");
-    Ok(command)
 }
 
 static IS_WORKER: AtomicBool = AtomicBool::new(false);

@@ -6,6 +6,13 @@ use crate::battery::interface::{WorkError, Workbench};
 use crate::battery::record::{Draft, Outcome};
 use crate::system;
 
+/// The limit ends the process, so a program that embeds us gets none.
+fn limit_worker(cpu_seconds: f64) {
+    if system::is_worker() {
+        system::limit_cpu_time(cpu_seconds);
+    }
+}
+
 /// Runs the tests that the store lacks. It may have some between them, after a correction.
 pub(super) fn run_tests(
     suite: &impl Suite,
@@ -29,12 +36,12 @@ pub(super) fn run_tests(
             && stored(number, position).is_none()
         {
             // Some tests take quadratic time on equal values without drawing any more.
-            system::limit_cpu_time(suite.cost(subject, number).limit_seconds);
+            limit_worker(suite.cost(subject, number).limit_seconds);
             let started = system::cpu_seconds_with_children();
             let outcome = run_test(number)?;
             let cpu_seconds = system::cpu_seconds_with_children() - started;
             // No limit holds while a file is checked, which may mean hashing it.
-            system::limit_cpu_time(0.0);
+            limit_worker(0.0);
             let work = work_of(suite, subject, number, position);
             (numbers, position) = (later, position + outcome.values_drawn);
             bench.save(vec![Draft {

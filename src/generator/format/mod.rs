@@ -160,6 +160,17 @@ pub(super) fn open<R: Read + Send + 'static>(
     })
 }
 
+/// The values in `input`, which must be a `.npy` file, and their width.
+pub(super) fn open_npy(input: BoxedRead) -> io::Result<(BoxedRead, Width)> {
+    let mut input = Peeked::new(input);
+    if !npy::is_npy(input.peek(sniff::SAMPLE)) {
+        return input.check().and(Err(invalid("it is no .npy file")));
+    }
+    // The default reading fits every array, so no other is ever spelt.
+    let decoding = npy::open(input, Reading::default(), &|_, _| String::new())?;
+    Ok((decoding.values, decoding.width.unwrap_or_default()))
+}
+
 /// If the bytes are to be taken as they are, what is odd about their start.
 fn raw_hints(
     input: &mut Peeked<impl Read>,

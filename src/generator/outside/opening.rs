@@ -8,9 +8,10 @@ use std::{env, fs};
 use super::child::Child;
 use super::reader::OutsideStream;
 use super::waiting::{self, Patience};
-use super::wire::{Supply, Trouble, Wire, unreadable};
+use super::wire::{Supply, Trouble, Wire};
 use super::{Origin, Outside, find_program, with_seed};
 use crate::generator::format::{self, Opened, Refusal, Values};
+use crate::generator::stream::unreadable;
 use crate::generator::{
     Access, BoxedStream, Cutoff, Hints, STALL_VARIABLE, Stream, StreamError, Watch, Width,
 };

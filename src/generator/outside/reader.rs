@@ -3,9 +3,9 @@
 use std::io::{self, Read};
 use std::ops::Range;
 
-use super::wire::{Trouble, Wire, unreadable};
+use super::wire::{Trouble, Wire};
 use crate::generator::format::Values;
-use crate::generator::stream::{after_fill, after_skip, skip_by_reading};
+use crate::generator::stream::{after_fill, after_skip, skip_by_reading, unreadable};
 use crate::generator::{Stream, StreamError, Width};
 
 const BUFFER: usize = 1 << 16;

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::child::Child;
 use super::waiting::{self, Patience, Waited};
+use crate::generator::stream::unreadable;
 use crate::generator::{Halt, StreamError};
 
 pub(super) enum Supply {
@@ -123,13 +124,5 @@ impl Read for Wire {
                 .unwrap_or_else(PoisonError::into_inner) = Some(error);
             passed_on
         })
-    }
-}
-
-pub(super) fn unreadable(name: &str, cause: io::Error) -> StreamError {
-    StreamError::Io {
-        name: name.to_owned(),
-        action: "read",
-        cause,
     }
 }

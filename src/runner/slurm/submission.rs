@@ -15,6 +15,7 @@ use crate::battery::Tools;
 use crate::experiment::{Plan, Protocol, Row, SlurmSettings, Track};
 use crate::runner::RunError;
 use crate::store::{Store, StoreError, Survey};
+use crate::system::Launcher;
 use crate::text::shell_word;
 
 const DEFAULT_TASK_SECONDS: u64 = 600;
@@ -165,12 +166,16 @@ fn batch_script(store: &Store, name: &str) -> Result<String, SlurmError> {
         text.map(shell_word)
             .ok_or_else(|| SlurmError::Unreachable(path.display().to_string()))
     };
-    let program = std::env::current_exe()
+    let Launcher { program, arguments } = Launcher::current()
         .map_err(|error| SlurmError::Unreachable(format!("this program: {error}")))?;
+    let arguments = arguments
+        .iter()
+        .map(|own| shell_word(&own.to_string_lossy()));
+    let launcher = Vec::from_iter(std::iter::once(word(&program)?).chain(arguments));
     // `exec`, so that Slurm's signals reach wordcrush and not the shell.
     Ok(format!(
         "#!/bin/sh\nexec {} slurm-task {} {name} \"$SLURM_ARRAY_TASK_ID\"\n",
-        word(&program)?,
+        launcher.join(" "),
         word(store.out_dir())?
     ))
 }

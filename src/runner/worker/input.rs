@@ -2,10 +2,12 @@
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use crate::battery::{Record, Source, WorkError};
+use crate::backend::Backend;
+use crate::battery::{Draft, Provenance, Record, Source, WorkError};
 use crate::digest;
 use crate::generator::{Cutoff, Hints, Lead, ReadAhead, Stream, StreamError, Watch, Width};
 use crate::store::{Digests, Store};
+use crate::system;
 
 /// Fewer than any test reads.
 const OPENING_VALUES: usize = 1024;
@@ -16,7 +18,7 @@ pub(super) struct Input<'a> {
     start: u64,
     files: Mutex<Digests>,
     opening: Arc<OnceLock<String>>,
-    hints: Hints,
+    pub(super) hints: Hints,
 }
 
 impl<'a> Input<'a> {
@@ -33,12 +35,19 @@ impl<'a> Input<'a> {
             }
         }
         Ok(Self {
+            files: Mutex::new(files),
+            ..Self::without_files(source, start)
+        })
+    }
+
+    pub(super) fn without_files(source: &'a Source, start: u64) -> Self {
+        Self {
             source,
             start,
-            files: Mutex::new(files),
+            files: Mutex::new(Digests::new(None)),
             opening: Arc::default(),
             hints: Hints::default(),
-        })
+        }
     }
 
     pub(super) fn open(
@@ -81,10 +90,6 @@ impl<'a> Input<'a> {
         Ok(stream)
     }
 
-    pub(super) fn hints(&self) -> Vec<String> {
-        self.hints.all()
-    }
-
     /// For a worker that goes on from `record`, and so never sees the first values.
     pub(super) fn resume_from(&self, record: &Record) {
         if record.work.position != self.start {
@@ -99,13 +104,28 @@ impl<'a> Input<'a> {
             .for_each(|hint| self.hints.add(hint.clone()));
     }
 
-    /// The digest of the first values, for a record. Fails if a file has changed under the work.
-    pub(super) fn vouch(&self) -> Result<Option<String>, WorkError> {
+    /// Makes records of `drafts`. Fails if a file has changed under the work.
+    pub(super) fn sign(&self, drafts: Vec<Draft>) -> Result<Vec<Record>, WorkError> {
         let mut files = self.files.lock().unwrap_or_else(PoisonError::into_inner);
         if !files.are_current() {
             return Err(WorkError::Changed(self.source.generator.to_string()));
         }
-        Ok(self.opening.get().cloned())
+        let (opening, hints) = (self.opening.get().cloned(), self.hints.all());
+        let made_by = Provenance {
+            program: crate::NAME_AND_VERSION.into(),
+            processor: system::processor_name(),
+            backend: Backend::chosen().to_string(),
+        };
+        let record = |draft: Draft| Record {
+            work: draft.work,
+            made_by: made_by.clone(),
+            cpu_seconds: (draft.cpu_seconds * 1e6).round() / 1e6,
+            peak_mib: system::peak_memory_mib(),
+            opening: opening.clone(),
+            hints: hints.clone(),
+            outcome: draft.outcome,
+        };
+        Ok(drafts.into_iter().map(record).collect())
     }
 }
 

@@ -1,5 +1,6 @@
 //! The inside of a worker process. It stores its own results, so they outlive the runner.
 
+pub(crate) mod in_memory;
 mod input;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -7,13 +8,11 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use serde::{Deserialize, Serialize};
 
 use self::input::Input;
-use crate::backend::Backend;
 use crate::battery::{
-    Draft, Planned, Provenance, Record, Records, Source, Subject, Tools, Unit, WorkError, Workbench,
+    Draft, Planned, Record, Records, Source, Subject, Tools, Unit, WorkError, Workbench,
 };
 use crate::generator::{Stream, StreamError};
 use crate::store::{Room, Shelf, Store};
-use crate::system;
 
 // Apart from 0 and 1, with which a plugin or a battery's C library may end the process.
 pub(crate) const EXIT_DONE: u8 = 12;
@@ -94,29 +93,15 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl Worker<'_> {
     /// The runner shows each just once.
-    fn pass_on_hints(&self) -> Vec<String> {
-        let hints = self.input.hints();
-        hints.iter().for_each(|hint| self.warn(hint.clone()));
-        hints
+    fn pass_on_hints(&self) {
+        let hints = self.input.hints.all();
+        hints.into_iter().for_each(|hint| self.warn(hint));
     }
 
     fn sign(&self, drafts: Vec<Draft>) -> Result<Vec<Record>, WorkError> {
-        let (opening, hints) = (self.input.vouch()?, self.pass_on_hints());
-        let made_by = Provenance {
-            program: crate::NAME_AND_VERSION.into(),
-            processor: system::processor_name(),
-            backend: Backend::chosen().to_string(),
-        };
-        let record = |draft: Draft| Record {
-            work: draft.work,
-            made_by: made_by.clone(),
-            cpu_seconds: (draft.cpu_seconds * 1e6).round() / 1e6,
-            peak_mib: system::peak_memory_mib(),
-            opening: opening.clone(),
-            hints: hints.clone(),
-            outcome: draft.outcome,
-        };
-        Ok(drafts.into_iter().map(record).collect())
+        let records = self.input.sign(drafts)?;
+        self.pass_on_hints();
+        Ok(records)
     }
 }
 
