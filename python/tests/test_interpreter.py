@@ -2,6 +2,7 @@
 
 import os
 import random
+import select
 import signal
 import subprocess
 import sys
@@ -57,6 +58,17 @@ def test_after_ctrl_c_a_generator_is_left_alone_and_unlocked():
     assert generator.state == state
     with ThreadPoolExecutor() as pool:
         assert pool.submit(generator.lock.acquire, blocking=False).result()
+
+
+def test_the_work_on_a_string_ends_with_a_caller_that_is_killed():
+    os.mkfifo("values")
+    script = "import wordcrush; wordcrush.check('file(values)', seconds=100)"
+    with subprocess.Popen([sys.executable, "-c", script]) as caller, open("values", "wb") as pipe:
+        caller.kill()
+        # The pipe breaks when its reader has ended, which a stall would take a minute to cause.
+        broken = select.poll()
+        broken.register(pipe, select.POLLERR)
+        assert broken.poll(20_000)
 
 
 def test_other_threads_run_while_the_generator_is_locked():
