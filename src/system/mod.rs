@@ -5,6 +5,7 @@ mod memory;
 mod orphan;
 #[cfg(not(target_os = "macos"))]
 mod procfs;
+mod program;
 #[cfg(target_os = "macos")]
 mod sysctl;
 
@@ -23,6 +24,7 @@ pub(crate) use counted_pipe::CountedPipe;
 pub(crate) use memory::available_memory_mib;
 #[cfg(not(target_os = "macos"))]
 use procfs as machine;
+pub(crate) use program::{Launcher, own_command};
 #[cfg(target_os = "macos")]
 use sysctl as machine;
 
@@ -88,18 +90,6 @@ pub(crate) fn find_program(name: impl AsRef<Path>) -> Option<PathBuf> {
     std::env::split_paths(&path)
         .map(|dir| dir.join(&name))
         .find(|file| is_executable(file))
-}
-
-/// A command that starts this very program, even if its file has been rebuilt since.
-pub(crate) fn own_command() -> io::Result<Command> {
-    let running = Path::new("/proc/self/exe");
-    let mut command = Command::new(if running.exists() {
-        running.into()
-    } else {
-        std::env::current_exe()?
-    });
-    command.arg0("wordcrush");
-    Ok(command)
 }
 
 static IS_WORKER: AtomicBool = AtomicBool::new(false);
