@@ -21,7 +21,7 @@ pub(crate) fn ln(x: f64) -> f64 {
     e * LN_2 + (s + s + s * (s2 * odd + s4 * even))
 }
 
-/// Logarithms in a narrow range, in a third of the time: ln x = ln c + d - d²/2 + … for
+/// Logarithms in a narrow range, with no division: ln x = ln c + d - d²/2 + … for
 /// d = (x - c)/c. The terms left out are under 1e-17.
 #[derive(Clone, Copy)]
 pub(crate) struct Nearby {

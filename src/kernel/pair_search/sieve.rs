@@ -215,7 +215,7 @@ impl Sieve {
                     continue;
                 }
                 let mut next = 0;
-                // Nearly all of the time goes here, in a loop that has no call.
+                // Few points have a near one, so the loop that looks for them has no call.
                 while let Some((offset, near)) =
                     first_near(simd, tables, keys, next, run * RUN - start)
                 {
