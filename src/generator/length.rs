@@ -30,8 +30,8 @@ impl Generator {
                 Some(shuffled_length(word, self.width(), &lengths))
             }
             Definition::Interleave(_) => Some(interleaved_length(self.width(), &lengths)),
-            // Files take no seed, and so make no streams.
-            Definition::Streams { .. } => None,
+            // These have a source that takes a seed, which no file does.
+            Definition::Streams { .. } | Definition::Seeded(..) => None,
         })
     }
 }

@@ -102,6 +102,8 @@ enum Definition {
         step: u64,
         inner: Box<Generator>,
     },
+    /// Every instance inside gets this seed, whatever the seeding outside.
+    Seeded(u64, Box<Generator>),
 }
 
 /// What the sources of a stream share while they are read.
@@ -250,13 +252,24 @@ impl Generator {
                 Width::Bits32 | Width::Bits64 => Width::Bits32,
             },
             Definition::WholeShuffle(..) => Width::Bits64,
-            Definition::Interleave(_) | Definition::Streams { .. } => self.children()[0].width(),
+            Definition::Interleave(_) | Definition::Streams { .. } | Definition::Seeded(..) => {
+                self.children()[0].width()
+            }
         }
     }
 
     /// Whether the seed has any bearing on its values.
     pub(crate) fn takes_seed(&self) -> bool {
-        self.sources().into_iter().any(Source::takes_seed)
+        self.sources_take_seed().contains(&true)
+    }
+
+    /// For each source, whether the seed reaches it and has a bearing on its values.
+    fn sources_take_seed(&self) -> Vec<bool> {
+        match &self.0 {
+            Definition::Source(source) => vec![source.takes_seed()],
+            Definition::Seeded(_, inner) => vec![false; inner.sources().len()],
+            _ => Vec::from_iter(self.children().iter().flat_map(Self::sources_take_seed)),
+        }
     }
 
     pub(crate) fn reads_stdin(&self) -> bool {
@@ -341,9 +354,7 @@ impl Generator {
             }
             Definition::Shuffle(word, components) | Definition::WholeShuffle(word, components) => {
                 let mut after_lcgs = seeds.clone();
-                let lcgs = components
-                    .iter()
-                    .map(|inner| inner.as_lcg(after_lcgs.next_seed()));
+                let lcgs = components.iter().map(|inner| inner.as_lcg(&mut after_lcgs));
                 let lcgs: Option<Vec<_>> = lcgs.collect();
                 if let Some(fused) = lcgs.and_then(|lcgs| FusedShuffle::new(backend, word, &lcgs)) {
                     *seeds = after_lcgs;
@@ -359,13 +370,18 @@ impl Generator {
                 let streams = copies.map(|mut seeds| inner.start(backend, &mut seeds, watch));
                 Interleaved::boxed(backend, streams.collect::<Result<_, _>>()?, self.width())
             }
+            Definition::Seeded(seed, inner) => {
+                inner.start(backend, &mut Seeding::equal(*seed).instances(), watch)?
+            }
         })
     }
 
     /// The modulus, if every value is the output of an LCG and they all have the same.
     pub(crate) fn common_modulus(&self) -> Option<u128> {
-        if let Definition::Source(Source::Lcg(lcg)) = self.0 {
-            return Some(lcg.modulus());
+        match &self.0 {
+            Definition::Source(Source::Lcg(lcg)) => return Some(lcg.modulus()),
+            Definition::Seeded(_, inner) => return inner.common_modulus(),
+            _ => {}
         }
         let mut moduli = self.components().iter().map(Self::common_modulus);
         let first = moduli.next()??;
@@ -374,10 +390,13 @@ impl Generator {
             .then_some(first)
     }
 
-    /// The recurrence and its first state, if this is a plain LCG that can start from `seed`.
-    fn as_lcg(&self, seed: InstanceSeed) -> Option<(Lcg, u64)> {
-        match self.0 {
-            Definition::Source(Source::Lcg(lcg)) => Some((lcg, lcg.first_state(seed).ok()?)),
+    /// The recurrence and its first state, if this is a plain LCG that can start from its seed.
+    fn as_lcg(&self, seeds: &mut InstanceSeeds) -> Option<(Lcg, u64)> {
+        match &self.0 {
+            Definition::Source(Source::Lcg(lcg)) => {
+                Some((*lcg, lcg.first_state(seeds.next_seed()).ok()?))
+            }
+            Definition::Seeded(seed, inner) => inner.as_lcg(&mut Seeding::equal(*seed).instances()),
             _ => None,
         }
     }
@@ -386,9 +405,9 @@ impl Generator {
     fn children(&self) -> &[Self] {
         match &self.0 {
             Definition::Source(_) => &[],
-            Definition::Filtered(_, inner) | Definition::Streams { inner, .. } => {
-                std::slice::from_ref(inner)
-            }
+            Definition::Filtered(_, inner)
+            | Definition::Streams { inner, .. }
+            | Definition::Seeded(_, inner) => std::slice::from_ref(inner),
             Definition::Shuffle(_, components)
             | Definition::WholeShuffle(_, components)
             | Definition::Interleave(components) => components,
@@ -415,9 +434,9 @@ impl Generator {
     fn sources_mut(&mut self) -> Vec<&mut Source> {
         match &mut self.0 {
             Definition::Source(source) => vec![source],
-            Definition::Filtered(_, inner) | Definition::Streams { inner, .. } => {
-                inner.sources_mut()
-            }
+            Definition::Filtered(_, inner)
+            | Definition::Streams { inner, .. }
+            | Definition::Seeded(_, inner) => inner.sources_mut(),
             Definition::Shuffle(_, components)
             | Definition::WholeShuffle(_, components)
             | Definition::Interleave(components) => {
@@ -438,6 +457,7 @@ impl Generator {
                 let copies = seeds.of_copies(*count, *step).into_iter();
                 Vec::from_iter(copies.flat_map(|mut seeds| inner.instances_from(&mut seeds)))
             }
+            Definition::Seeded(seed, inner) => inner.instances(Seeding::equal(*seed)),
             _ => {
                 let children = self.children().iter();
                 Vec::from_iter(children.flat_map(|child| child.instances_from(seeds)))

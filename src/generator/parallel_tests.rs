@@ -174,3 +174,26 @@ fn only_instances_with_one_seed_replay_each_other() {
             .is_err()
     );
 }
+
+#[test]
+fn seeded_gives_an_instance_its_own_seed_under_any_seeding() {
+    let values = |text, seeding| take(&mut *generator(text).open(seeding, 77).unwrap(), 3000);
+    for outside in [Seeding::equal(9), Seeding::apart(9)] {
+        for inner in ["L63", "pcg64", "trib:L63,L64_28,L63", "streams(2,chacha8)"] {
+            let text = format!("seeded(0,{inner})");
+            assert_eq!(generator(&text).to_string(), text);
+            let mut stream = generator(&text).open(outside, 77).unwrap();
+            assert!(take(&mut *stream, 3000) == values(inner, Seeding::equal(0)));
+        }
+    }
+    // `top(32,…)` changes no value, and keeps a shuffle from being fused.
+    let mixed = values("fib:seeded(1,L59),top(32,L64_39)", Seeding::equal(0));
+    assert!(values("fib:L59,seeded(0,L64_39)", Seeding::equal(1)) == mixed);
+    assert!(values("fib:L59,L64_39", Seeding::equal(1)) != mixed);
+
+    let start = |text| generator(text).replay_start(Seeding::equal(1), 0);
+    assert_eq!(start("fib:pcg32,seeded(2,pcg32)"), None);
+    assert_eq!(start("fib:pcg32,seeded(1,pcg32)"), Some(0));
+    let fixed_point = generator("fib:L63,seeded(0,L59)");
+    assert!(fixed_point.check_seeding(Seeding::equal(1)).is_err());
+}

@@ -70,6 +70,7 @@ struct Draws {
 
 enum Step {
     Source,
+    Unchanged,
     /// With the width of its input.
     Filter(Filter, Width),
     Interleave(Turns),
@@ -80,6 +81,7 @@ impl Draws {
     fn new(generator: &Generator) -> Self {
         let step = match &generator.0 {
             Definition::Source(_) => Step::Source,
+            Definition::Seeded(..) => Step::Unchanged,
             Definition::Filtered(filter, inner) => Step::Filter(*filter, inner.width()),
             Definition::Interleave(_) | Definition::Streams { .. } => {
                 Step::Interleave(Turns::new(generator.parts().count(), generator.width()))
@@ -96,6 +98,7 @@ impl Draws {
     fn before(&mut self, position: u64) -> Vec<u64> {
         let counts = match &mut self.step {
             Step::Source => return vec![position],
+            Step::Unchanged => vec![position],
             Step::Filter(filter, input) => vec![filter.values_read(position, *input)],
             Step::Interleave(turns) => {
                 Vec::from_iter((0..self.children.len()).map(|index| turns.taken(index, position)))

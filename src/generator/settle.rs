@@ -77,7 +77,7 @@ impl Generator {
             Some(format!("cannot mix {} with {}", values(one), values(other)))
         };
         let problem = match &self.0 {
-            Definition::Source(_) | Definition::Streams { .. } => None,
+            Definition::Source(_) | Definition::Streams { .. } | Definition::Seeded(..) => None,
             Definition::Filtered(filter, inner) => return filter.check_input(inner),
             Definition::Shuffle(_, components) => {
                 let narrow = components.iter().find(|one| one.width().is_narrow());

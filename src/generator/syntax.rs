@@ -5,6 +5,7 @@
 //! component = "(" generator ")"  |  filter "(" generator ")"  |  "whole(" generator ")"
 //!           |  "interleave(" component ("," component)* ")"
 //!           |  "streams(" count "," ["step=" number ","] generator ")"
+//!           |  "seeded(" number "," generator ")"
 //!           |  format "(" source ")"  |  name  |  name "(" arguments ")"
 //! ```
 
@@ -55,6 +56,10 @@ const CATALOG: &[(&str, &str)] = &[
     (
         "streams(N,G)",
         "N instances of G with consecutive seeds, interleaved; streams(N,step=S,G) has seeds S apart",
+    ),
+    (
+        "seeded(S,G)",
+        "G from the seed S, whatever the seed outside; it gives one instance a seed of its own",
     ),
     ("mt19937", "the Mersenne Twister; it cannot jump"),
     ("chacha8", "the ChaCha stream cipher with 8 rounds"),
@@ -198,6 +203,7 @@ impl fmt::Display for Generator {
                 }
                 _ => format!("streams({count},step={step},{inner})"),
             },
+            Definition::Seeded(seed, inner) => format!("seeded({seed},{inner})"),
         })
     }
 }
@@ -303,6 +309,7 @@ fn parse(text: &str, depth: usize) -> Result<Generator, ParseError> {
         "padded" => parse_padded(inside, depth + 1),
         "interleave" => parse_interleave(inside, depth + 1),
         "streams" => parse_streams(first, rest, depth + 1),
+        "seeded" => parse_seeded(first, rest, depth + 1),
         _ => filtered(name.parse().map_err(|_| misuse(name, text))?, inside),
     }
 }
@@ -365,7 +372,27 @@ fn parse_streams(count: &str, rest: &str, depth: usize) -> Result<Generator, Par
             "`streams` gives each instance its own seed, which a file or standard input ignores; for several files, write `interleave(file(a),file(b))` in place of `streams({count},{inner})`"
         )));
     }
+    if inner.sources_take_seed().contains(&false) {
+        return Err(syntax(
+            "`streams` gives each instance its own seed, which `seeded` would override; to choose the first seed, put `seeded` around `streams`",
+        ));
+    }
     Generator(Definition::Streams { count, step, inner }).checked()
+}
+
+fn parse_seeded(seed: &str, inner: &str, depth: usize) -> Result<Generator, ParseError> {
+    let Ok(seed) = parse_count(seed) else {
+        return Err(syntax(
+            "`seeded` takes a seed below 2^64 and a generator, as in `seeded(0,L64_39)`",
+        ));
+    };
+    let inner = parse(inner, depth)?;
+    if !inner.takes_seed() {
+        return Err(syntax(format!(
+            "`{inner}` takes no seed, so `seeded` has nothing to set"
+        )));
+    }
+    Generator(Definition::Seeded(seed, Box::new(inner))).checked()
 }
 
 /// The error for the path of a program or a file that stands where a generator should.

@@ -49,7 +49,7 @@ fn reference_streams_match_on_every_back_end() {
 fn by_definition(text: &str, count: usize) -> Vec<u32> {
     let generator = generator(text);
     let Some(word) = generator.word() else {
-        let Some((lcg, mut x)) = generator.as_lcg(InstanceSeed::Given(1)) else {
+        let Some((lcg, mut x)) = generator.as_lcg(&mut Seeding::equal(1).instances()) else {
             return take(&mut *generator.open(Seeding::equal(1), 0).unwrap(), count);
         };
         let step = |_| {
