@@ -68,6 +68,7 @@ impl StreamOptions {
             group: String::new(),
             generator: self.generator.clone(),
             seeding: self.seeding(),
+            skip: None,
         };
         Experiment {
             skip: self.skip,

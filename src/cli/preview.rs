@@ -18,11 +18,11 @@ pub(super) fn describe(plan: &Plan, rows: &[&Row], tools: &Tools) {
         (_, all) if rows.len() == all => format!("{all} rows, each"),
         (_, all) => format!("{} of {all} rows, each", rows.len()),
     };
-    say(format!(
-        "Plan: {subject} after skipping {} values",
-        protocol.skip
-    ));
-    let subjects: Vec<_> = rows.iter().map(|row| row.subject(protocol.skip)).collect();
+    say(match plan.common_skip(rows.iter().copied()) {
+        Some(skip) => format!("Plan: {subject} after skipping {skip} values"),
+        None => format!("Plan: {subject} after its own warm-up"),
+    });
+    let subjects: Vec<_> = rows.iter().map(|row| row.subject(protocol)).collect();
     for battery in &protocol.batteries {
         let preview = battery.preview(&subjects, tools);
         say(format!("  {}", preview.line));

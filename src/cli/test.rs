@@ -103,7 +103,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit, Failure> {
     if arguments.battery.name == "longrun" && report.rows[0].verdict() == Some("passed") {
         say(format!(
             "longrun has just three kinds of test, and passes many flawed generators. For all the built-in tests: {}",
-            plan.rows[0].subject(plan.protocol.skip).command("check")
+            plan.rows[0].subject(&plan.protocol).command("check")
         ));
     }
     if for_people {

@@ -31,6 +31,9 @@ pub(crate) struct Protocol {
 pub(crate) struct Row {
     pub(crate) group: String,
     pub(crate) source: Source,
+    /// Its warm-up, if that is not the protocol's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) skip: Option<u64>,
     /// How many values after the warm-up one instance starts to repeat another.
     pub(crate) replay_start: Option<u64>,
 }
@@ -59,7 +62,14 @@ impl Plan {
     }
 
     pub(crate) fn subject(&self, track: Track) -> Subject<'_> {
-        self.rows[track.row].subject(self.protocol.skip)
+        self.rows[track.row].subject(&self.protocol)
+    }
+
+    /// The warm-up of `rows`, if they all have the same.
+    pub(crate) fn common_skip<'a>(&self, rows: impl IntoIterator<Item = &'a Row>) -> Option<u64> {
+        let mut skips = rows.into_iter().map(|row| row.subject(&self.protocol).skip);
+        let first = skips.next()?;
+        skips.all(|skip| skip == first).then_some(first)
     }
 
     pub(crate) fn scope(&self, track: Track) -> Scope {
@@ -132,9 +142,11 @@ impl Plan {
 }
 
 impl Row {
-    pub(crate) fn subject(&self, skip: u64) -> Subject<'_> {
-        let source = &self.source;
-        Subject { source, skip }
+    pub(crate) fn subject(&self, protocol: &Protocol) -> Subject<'_> {
+        Subject {
+            source: &self.source,
+            skip: self.skip.unwrap_or(protocol.skip),
+        }
     }
 
     /// log2 of the bytes after which the replay starts; 0 where it starts at once.
@@ -157,14 +169,10 @@ impl Experiment {
         }
         batteries.sort_by_key(|battery| battery.shape());
         let skip = self.skip;
-        check_skip(skip)?;
         let wanted = batteries.iter().map(|battery| battery.most_length_wanted());
-        let most_decoded = wanted
-            .max()
-            .filter(|&words| words > 0)
-            .map_or(0, |words| skip + words);
+        let wanted = wanted.max().unwrap_or(0);
         let mut probes = Probes::default();
-        let rows = (self.rows.iter()).map(|row| row.plan(skip, most_decoded, hash, &mut probes));
+        let rows = (self.rows.iter()).map(|row| row.plan(skip, wanted, hash, &mut probes));
         let plan = Plan {
             title: self.title.clone(),
             protocol: Protocol { skip, batteries },
@@ -197,14 +205,17 @@ pub(crate) fn check_skip(skip: u64) -> Result<(), ExperimentError> {
 }
 
 impl RowSettings {
+    /// The batteries may want so many words after the warm-up.
     fn plan(
         &self,
-        skip: u64,
-        most_decoded: u64,
+        usual_skip: u64,
+        wanted: u64,
         hash: &mut Hasher<'_>,
         probes: &mut Probes,
     ) -> Result<Row, ExperimentError> {
-        let seeding = self.seeding;
+        let (seeding, skip) = (self.seeding, self.skip.unwrap_or(usual_skip));
+        check_skip(skip)?;
+        let most_decoded = if wanted > 0 { skip + wanted } else { 0 };
         let fingerprint = fingerprint(&self.generator, seeding, hash)?;
         let Settled {
             generator,
@@ -215,6 +226,7 @@ impl RowSettings {
             .map_err(|error| ExperimentError::Impossible(error.to_string()))?;
         Ok(Row {
             group: self.group.clone(),
+            skip: (skip != usual_skip).then_some(skip),
             replay_start: generator.replay_start(seeding, skip),
             source: Source {
                 fingerprint,

@@ -21,7 +21,7 @@ pub(super) fn expand(top: &Section<'_>, folder: &Path) -> Result<Vec<RowSettings
                 .into(),
     })?;
     let keys = [
-        &["group", "generators", "words", "components"][..],
+        &["group", "skip", "generators", "words", "components"][..],
         &INHERITED_KEYS,
     ]
     .concat();
@@ -30,6 +30,7 @@ pub(super) fn expand(top: &Section<'_>, folder: &Path) -> Result<Vec<RowSettings
     for entry in blocks.items()? {
         let block = entry.section(&keys)?;
         let group = block.read("group", Entry::text)?.unwrap_or_default();
+        let skip = block.read("skip", Entry::count)?;
         let variations = inherited.clone().overridden_by(&block)?;
         let room =
             (MOST_ROWS - rows.len()) / (variations.filters.len().max(1) * variations.seeds.len());
@@ -53,6 +54,7 @@ pub(super) fn expand(top: &Section<'_>, folder: &Path) -> Result<Vec<RowSettings
                         group: group.clone(),
                         generator: generator.clone(),
                         seeding,
+                        skip,
                     });
                 }
             }

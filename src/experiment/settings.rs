@@ -23,6 +23,8 @@ pub(crate) struct RowSettings {
     pub(crate) group: String,
     pub(crate) generator: Generator,
     pub(crate) seeding: Seeding,
+    /// In place of the experiment's.
+    pub(crate) skip: Option<u64>,
 }
 
 /// Passed to `sbatch`; what is unset takes the cluster's default.

@@ -83,12 +83,10 @@ impl Report<'_> {
             let (title, sha256) = (reach.title, reach.sha256?);
             Some(format!("{title}'s binary has the SHA-256 {sha256}."))
         });
-        let skip = format!(
-            "The first {} values of each stream were skipped.",
-            self.skip()
-        );
+        let skip = self.skip();
+        let skip = skip.map(|skip| format!("The first {skip} values of each stream were skipped."));
         let programs = BTreeSet::from_iter(programs);
-        [skip].into_iter().chain(makers).chain(programs).collect()
+        skip.into_iter().chain(makers).chain(programs).collect()
     }
 }
 

@@ -18,7 +18,7 @@ impl Report<'_> {
         let any_shuffle = rows().any(|row| row.source.generator.word().is_some());
         let first = if any_shuffle { "0" } else { "Generator" };
         let batteries = self.batteries();
-        let columns = ["Word", "Group", first, "1", "2", "Seed"].map(String::from);
+        let columns = ["Word", "Group", first, "1", "2", "Seed", "Skip"].map(String::from);
         let columns = columns
             .into_iter()
             .chain(
@@ -30,12 +30,14 @@ impl Report<'_> {
         let mut sheet = Sheet::new(columns);
 
         let seeds_differ = rows().any(|row| row.source.seeding != self.plan.rows[0].source.seeding);
+        let skips_differ = self.skip().is_none();
         let all_complete = self.rows.iter().all(|row| row.status == Status::Complete);
         for summary in &self.rows {
             let seeding = summary.row.source.seeding;
             let apart = if seeding.is_apart() { " apart" } else { "" };
             let seed = seeds_differ.then(|| format!("{}{apart}", seeding.seed()));
-            let paper = published::row(&summary.row.source, self.skip()).filter(|_| with_published);
+            let paper =
+                published::row(&summary.row.source, summary.skip).filter(|_| with_published);
             let results = batteries.iter().flat_map(|&(index, _)| {
                 let line = summary.line(index);
                 line.map_or([const { Cell::Empty }; 3], |line| {
@@ -46,7 +48,7 @@ impl Report<'_> {
             sheet.push(
                 identity(summary.row)
                     .into_iter()
-                    .chain([seed.into()])
+                    .chain([seed.into(), skips_differ.then_some(summary.skip).into()])
                     .chain(results)
                     .chain([status.into(), summary.caveats().join("; ").into()]),
             );

@@ -23,8 +23,9 @@ impl<'a> Report<'a> {
         }
     }
 
-    pub(super) fn skip(&self) -> u64 {
-        self.plan.protocol.skip
+    /// The warm-up, if all rows have the same.
+    pub(super) fn skip(&self) -> Option<u64> {
+        self.plan.common_skip(&self.plan.rows)
     }
 
     /// Each with its index in the plan, and with times last.
@@ -65,7 +66,8 @@ impl<'a> Report<'a> {
 
     /// The title, and the settings in which two plans of one title may differ.
     pub(super) fn heading(&self) -> String {
-        let skip = (self.skip() > 0).then(|| format!("after skipping {} values", self.skip()));
+        let skip = self.skip().filter(|&skip| skip > 0);
+        let skip = skip.map(|skip| format!("after skipping {skip} values"));
         let batteries = self.batteries().into_iter();
         let settings = batteries.map(|(_, battery)| battery.heading()).chain(skip);
         let settings = Vec::from_iter(settings).join(", ");

@@ -10,6 +10,8 @@ use crate::store::Survey;
 
 pub(crate) struct Summary<'a> {
     pub(crate) row: &'a Row,
+    /// The values dropped before any test.
+    pub(super) skip: u64,
     /// In the plan's order, but with times last.
     pub(crate) lines: Vec<Line<'a>>,
     pub(crate) status: Status,
@@ -23,8 +25,10 @@ impl<'a> Summary<'a> {
         let mut lines: Vec<_> = lines.collect();
         lines.sort_by_key(|line| !line.gives_verdict());
         let worst = lines.iter().map(|line| line.status).max();
+        let row = &survey.plan.rows[row];
         Self {
-            row: &survey.plan.rows[row],
+            row,
+            skip: row.subject(&survey.plan.protocol).skip,
             status: worst.unwrap_or(Status::Complete),
             lines,
             has_other_data: false,

@@ -110,7 +110,7 @@ impl Report<'_> {
                 &identity(summary.row)[..],
                 &verdict_cells,
                 &source_cells(&summary.row.source),
-                &[self.skip().into()],
+                &[summary.skip.into()],
                 &crush_cells(crush),
                 &long_cells(long.and_then(Line::reach), summary.row),
                 &[basis.into(), notes.join("; ").into()],

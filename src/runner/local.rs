@@ -50,7 +50,7 @@ impl LocalRun<'_> {
                 let job = Job {
                     battery: plan.protocol.batteries[track.battery].clone(),
                     source: plan.rows[track.row].source.clone(),
-                    skip: plan.protocol.skip,
+                    skip: plan.subject(track).skip,
                     unit: assignment.unit.clone(),
                     threads: assignment.held.cores,
                     tools: self.tools.clone(),

@@ -7,7 +7,7 @@ use super::error::SlurmError;
 use super::receipt::Receipt;
 use super::submission::Submission;
 use crate::battery::Scope;
-use crate::experiment::{Protocol, Track};
+use crate::experiment::Track;
 use crate::runner::RunError;
 use crate::store::{Store, StoreError, Survey};
 
@@ -77,13 +77,13 @@ impl Queue {
             let Ok(submission) = Submission::load(survey.store, name) else {
                 return plan.tracks().collect();
             };
-            let Protocol { skip, batteries } = &submission.protocol;
+            let protocol = &submission.protocol;
             let tasks = indices
                 .iter()
                 .filter_map(|&index| submission.tasks.get(index));
             for (row, battery) in tasks.flatten() {
                 let scopes = queued.entry(row.source.identity()).or_default();
-                scopes.push(batteries[*battery].scope(row.subject(*skip)));
+                scopes.push(protocol.batteries[*battery].scope(row.subject(protocol)));
             }
         }
         let is_covered = |&track: &Track| {

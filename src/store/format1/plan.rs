@@ -92,6 +92,7 @@ impl From<Plan> for experiment::Plan {
         let convert = |row: Row| experiment::Row {
             group: row.group,
             source: row.source,
+            skip: None,
             replay_start: row.replay_start,
         };
         Self {
