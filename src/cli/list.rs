@@ -37,7 +37,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit, Failure> {
             sheet.push([kind.into(), name.into(), description.into()]);
         }
     }
-    for (name, text) in SHIPPED {
+    for &(name, text) in SHIPPED {
         let title = Experiment::from_bytes(Path::new(name), text.as_bytes())?.title;
         sheet.push(["experiment".into(), name.into(), title.into()]);
     }

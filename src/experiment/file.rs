@@ -37,7 +37,7 @@ impl Experiment {
                 Ok(experiment)
             }
             (Err(error), _) => {
-                let names = SHIPPED.map(|(name, _)| name).join(", ");
+                let names = Vec::from_iter(SHIPPED.iter().map(|&(name, _)| name)).join(", ");
                 Err(unreadable(format!(
                     "{error}; the built-in experiments are {names}"
                 )))

@@ -4,32 +4,28 @@ use std::path::Path;
 
 use crate::text::fold_name;
 
-pub(crate) const SHIPPED: [(&str, &str); 10] = [
-    ("smoke", include_str!("../../experiments/smoke.toml")),
-    ("table2", include_str!("../../experiments/table2.toml")),
-    ("table3", include_str!("../../experiments/table3.toml")),
-    (
-        "fib_groupA",
-        include_str!("../../experiments/fib_groupA.toml"),
-    ),
-    (
-        "byte_order",
-        include_str!("../../experiments/byte_order.toml"),
-    ),
-    ("replay", include_str!("../../experiments/replay.toml")),
-    ("mt19937", include_str!("../../experiments/mt19937.toml")),
-    (
-        "short_period",
-        include_str!("../../experiments/short_period.toml"),
-    ),
-    (
-        "upper_bits",
-        include_str!("../../experiments/upper_bits.toml"),
-    ),
-    (
-        "arnoux_rauzy",
-        include_str!("../../experiments/arnoux_rauzy.toml"),
-    ),
+/// Each name with the text of its file in `experiments/`.
+macro_rules! shipped {
+    ($($name:literal),* $(,)?) => {
+        &[$(($name, include_str!(concat!("../../experiments/", $name, ".toml")))),*]
+    };
+}
+
+pub(crate) const SHIPPED: &[(&str, &str)] = shipped![
+    "smoke",
+    "table2",
+    "table3",
+    "fib_groupA",
+    "byte_order",
+    "table3_authors",
+    "longrun_full",
+    "all_foldings",
+    "replay",
+    "mt19937",
+    "mt19937_bigcrush",
+    "short_period",
+    "upper_bits",
+    "arnoux_rauzy",
 ];
 
 /// The text that `NAME`, `NAME.toml` or `experiments/NAME.toml` stands for.

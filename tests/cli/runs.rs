@@ -1,6 +1,6 @@
 //! `run`: plans, tables, and what is reused.
 
-use crate::support::{REPOSITORY, SMALL, Scratch, column, rows};
+use crate::support::{REPOSITORY, Row, SMALL, Scratch, cells, column, rows};
 
 const RECORDS: &str = "out/e/store/records";
 
@@ -30,6 +30,39 @@ fn the_papers_experiments_have_its_rows_in_its_order() {
         column(&planned("table2"), "g0"),
         column(&published("paper_table2"), "legend")
     );
+    let both = [planned("table2"), planned("table3")].concat();
+    let repeats_an_lcg = |row: &&Row| {
+        let lcgs = Vec::from_iter(row["generator"].split([':', ',']));
+        (1..lcgs.len()).any(|index| lcgs[..index].contains(&lcgs[index]))
+    };
+    let apart = Vec::from_iter(both.iter().filter(repeats_an_lcg).cloned());
+    assert_eq!(
+        column(&planned("longrun_full"), "generator"),
+        column(&[both, apart].concat(), "generator")
+    );
+}
+
+/// The first values that each of the three programs writes, built from jirka-h/aprng. In
+/// `Fibonacci_LCG_mix.c`, the timing of all six rows and the `return` after it were taken out.
+#[test]
+fn the_authors_experiment_has_the_streams_of_their_programs() {
+    let scratch = Scratch::new();
+    let plan_only = "run table3_authors --testu01 none --timed-values 1 --rows 1 --format csv";
+    let table = scratch.run(plan_only).exits(0).rows();
+    let written: [(usize, [u32; 2]); 3] = [
+        (5, [0xf38c_7c36, 0xcdcc_2baf]),
+        (9, [0xd623_c820, 0x202d_18e3]),
+        (22, [0xc032_90a8, 0x3146_0d19]),
+    ];
+    for (number, values) in written {
+        let [generator, seed, skip] = cells(&table[number - 1], ["generator", "seed", "skip"]);
+        let stream =
+            format!("wordcrush stream '{generator}' --seed {seed} --skip {skip} --count 2");
+        scratch.shell(&format!("{stream} > values")).exits(0);
+        // Their driver reads each value big-endian.
+        let bytes = std::fs::read(scratch.path("values")).unwrap();
+        assert_eq!(bytes, values.map(u32::to_be_bytes).concat(), "{generator}");
+    }
 }
 
 #[test]
@@ -194,6 +227,24 @@ fn a_matrix_ranges_over_filters_and_seeds() {
         ["L59", "L59", "L59", "reverse(L59)"]
     );
     assert_eq!(column(&table[..4], "seed"), ["1", "3", "5", "1"]);
+}
+
+#[test]
+fn a_block_of_rows_may_have_its_own_warm_up() {
+    let scratch = Scratch::with_experiment(
+        "skip = 5\n[[batteries]]\nname = 'smallcrush'\ntests = 1\n[[rows]]\ngenerators = ['pcg32']\n[[rows]]\nskip = 1e9\ngenerators = ['pcg32']",
+    );
+    let outcome = scratch.run("run e.toml").exits(0).says("its own warm-up");
+    assert!(outcome.stdout.contains("Skip"), "{}", outcome.stdout);
+    let skips = ["5", "1000000000"];
+    assert_eq!(column(&scratch.table("out/e"), "skip"), skips);
+    let stored = rows(&scratch.report("out/e --show tests --format csv"));
+    assert_eq!(column(&stored, "position"), skips);
+    let alone = "test pcg32 --skip 1e9 --battery smallcrush --tests 1 --format csv";
+    assert_eq!(
+        scratch.run(alone).rows()[0]["p_value"],
+        stored[1]["p_value"]
+    );
 }
 
 #[test]
