@@ -152,12 +152,18 @@ impl Generator {
         };
         let width = Width::ALL.into_iter().find(repeats)?;
         let bits = width.bits();
-        let varying = varying & u64::MAX >> (64 - bits);
         if varying == 0 {
             let bytes = 8 * stretches.len();
             return Some(format!(
                 "the first {bytes} bytes of {self} repeat the same 8 bytes or fewer"
             ));
+        }
+        // A bit that alternates is constant from stretch to stretch, but not from value to value.
+        let all = u64::MAX >> (64 - bits);
+        let first = stretches[0] & all;
+        let varying = values(stretches, width).fold(0, |mask, value| mask | value ^ first);
+        if varying == all {
+            return None;
         }
         let kept = varying.count_ones();
         if varying.trailing_ones() == kept
@@ -187,7 +193,7 @@ impl Generator {
         Some(format!(
             "in the first {} {bits}-bit values of {self}, {} never {verb}: {remedy}",
             stretches.len() * 64 / bits as usize,
-            name_bits(!varying & u64::MAX >> (64 - bits), width)
+            name_bits(!varying & all, width)
         ))
     }
 }
@@ -369,6 +375,16 @@ mod tests {
         }
         assert_eq!(hint("stdin", |bits| bits), "");
         assert!(hint("stdin", |_| 0).contains("repeat the same"));
+    }
+
+    #[test]
+    fn a_bit_that_alternates_is_not_called_constant() {
+        assert_eq!(hint("stdin", |bits| bits & !1 | 1 << 32), "");
+        let beside_a_constant = hint("stdin", |bits| bits & 0xffff_fffc_ffff_fffc | 2);
+        assert!(
+            beside_a_constant.contains("bit 0 never"),
+            "{beside_a_constant}"
+        );
     }
 
     #[test]

@@ -65,7 +65,7 @@ fn a_gross_fault_is_never_called_harmless() {
     let outcome = Scratch::new().run("check lcg(2^15,75,1)").exits(3);
     let meaning = field(&outcome.stdout, "meaning");
     assert!(meaning.contains("gross"));
-    assert!(field(&outcome.stdout, "hint").contains("bits 0 to 18 never change"));
+    assert!(field(&outcome.stdout, "hint").contains("bits 0 to 16 and 18 never change"));
 }
 
 #[test]
