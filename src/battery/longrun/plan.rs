@@ -36,7 +36,7 @@ impl Lineup for PapersTests {
 
     fn seconds_per_gib(fold: Fold) -> f64 {
         match fold {
-            Fold::Low1 => 0.09,
+            Fold::Low1 => 0.07,
             Fold::Standard => 1.6,
         }
     }

@@ -34,8 +34,8 @@ impl Lineup for AllTests {
 
     fn seconds_per_gib(fold: Fold) -> f64 {
         match fold {
-            Fold::Low1 => 0.15,
-            Fold::Standard => 3.5,
+            Fold::Low1 => 0.12,
+            Fold::Standard => 2.3,
         }
     }
 }

@@ -6,8 +6,8 @@ use std::sync::LazyLock;
 use super::family::Draws;
 use super::{Battery, Engine};
 
-/// CPU seconds on each engine and the larger peak of memory in MiB, on a plain LCG and a Zen 4.
-/// They serve for estimates and limits alone.
+/// CPU seconds on the stock engine (Zen 4) and the fast one (Zen 5), and the larger peak of memory in
+/// MiB, with LCGs modulo 2^k as the source. They serve for estimates and limits alone.
 const COSTS: &str = include_str!("costs.csv");
 
 type Cost = (f64, f64, u64);
