@@ -33,6 +33,16 @@ pub(crate) trait Battery: Stored + Debug + Send + Sync {
     /// What the user is told before it starts on `subjects`.
     fn preview(&self, subjects: &[Subject<'_>], tools: &Tools) -> Preview;
 
+    /// That of a numbered test.
+    fn test_name(&self, _number: usize) -> Option<&'static str> {
+        None
+    }
+
+    /// A way for `run` to get a first result of its kind sooner.
+    fn shortcut(&self) -> Option<Shortcut> {
+        None
+    }
+
     /// The command line that computes it again.
     fn command(&self, subject: Subject<'_>) -> String;
 
@@ -101,6 +111,14 @@ impl From<String> for Preview {
             warnings: Vec::new(),
         }
     }
+}
+
+pub(crate) struct Shortcut {
+    pub(crate) flags: &'static str,
+    /// What the flags do, as a clause after "which".
+    pub(crate) effect: &'static str,
+    /// The share of the battery's time that is left.
+    pub(crate) share: f64,
 }
 
 /// What one worker process does.

@@ -18,7 +18,7 @@ pub(super) const THRESHOLD: Key<f64> = Key::threshold("threshold");
 pub(super) const KEEP_GOING: Key<bool> = Key::new("keep_going", Form::Flag);
 
 /// The paper's bound on q.
-pub(super) const PAPERS_THRESHOLD: f64 = 1e-5;
+pub(crate) const PAPERS_THRESHOLD: f64 = 1e-5;
 
 /// For a battery that folds a 64-bit source as such.
 pub(crate) fn odd_skip_warning(battery: &str) -> String {

@@ -34,7 +34,7 @@ pub(crate) use assessment::{
 };
 pub(crate) use interface::{Battery, Candidate, Progress, Threads, Unit, WorkError, Workbench};
 pub(crate) use kind::{Diagnosis, Kind};
-pub(crate) use limits::{Limits, odd_skip_warning};
+pub(crate) use limits::{Limits, PAPERS_THRESHOLD, odd_skip_warning};
 pub(crate) use program::Tools;
 pub(crate) use record::{Draft, Outcome, Provenance, Record, Records, Series, Work};
 pub(crate) use registry::Planned;

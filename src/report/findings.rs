@@ -11,19 +11,29 @@ impl Report<'_> {
     pub(crate) fn findings(&self) -> Vec<String> {
         let mut sentences = Vec::new();
         for (index, battery) in self.batteries() {
-            let lines: Vec<_> = self.independent(index).collect();
-            let Some(first) = lines.first() else { continue };
-            let found = match &first.score {
-                Score::Tests(tally) => of_tests(tally, &lines),
-                Score::Length(reach) => of_lengths(reach, &lines),
-                Score::Time { .. } => Vec::new(),
-            };
-            sentences.extend(found.into_iter().map(|text| match first.has_peers {
-                true => format!("{}: {text}", self.column_name(battery)),
-                false => text,
-            }));
+            let has_peers = self
+                .lines_of(index)
+                .next()
+                .is_some_and(|line| line.has_peers);
+            sentences.extend(
+                self.findings_of(index)
+                    .into_iter()
+                    .map(|text| match has_peers {
+                        true => format!("{}: {text}", self.column_name(battery)),
+                        false => text,
+                    }),
+            );
         }
         sentences
+    }
+
+    pub(super) fn findings_of(&self, battery: usize) -> Vec<String> {
+        let lines: Vec<_> = self.independent(battery).collect();
+        match lines.first().map(|first| &first.score) {
+            Some(Score::Tests(tally)) => of_tests(tally, &lines),
+            Some(Score::Length(reach)) => of_lengths(reach, &lines),
+            Some(Score::Time { .. }) | None => Vec::new(),
+        }
     }
 
     /// Whether a retest would tell more.
@@ -79,8 +89,9 @@ fn of_lengths(first: &Reach<'_>, lines: &[&Line<'_>]) -> Vec<String> {
     let statistics = statistics.filter(|statistic| !statistic.newer).count();
     let rejected = reaches().filter_map(Reach::rejection).count();
     let by_rule = (statistics > 0).then(|| {
-        let chance = chance(statistics, first.limits.threshold);
-        format!("Long streams rejected by that rule: {rejected}, on {statistics} statistics (chance gives at most {chance}).")
+        let threshold = first.limits.threshold;
+        let chance = chance(statistics, threshold);
+        format!("Long streams rejected at q under {threshold:e}: {rejected}, on {statistics} statistics (chance gives at most {chance}).")
     });
 
     let failures = reaches().filter_map(Reach::first_called_failure);

@@ -101,14 +101,8 @@ impl<'a> FolderReport<'a> {
     }
 
     pub(crate) fn html(&self) -> String {
-        let articles = self
-            .parts
-            .iter()
-            .map(|part| part.article(&self.title(part)));
-        html::page(
-            &self.parts[0].plan.title,
-            &articles.collect::<Vec<_>>().join("\n"),
-        )
+        let parts = Vec::from_iter(self.parts.iter().map(|part| (self.title(part), part)));
+        html::page(&self.parts[0].plan.title, &parts)
     }
 
     fn title(&self, part: &Report<'_>) -> String {

@@ -1,6 +1,7 @@
 //! Stored results become verdicts, tables and plots. Nothing here depends on the machine or the
 //! hour, so a build always gives the same report on a store.
 
+mod agreement;
 mod answer;
 mod check;
 mod check_sheet;
@@ -12,7 +13,6 @@ mod legend;
 mod line;
 mod overview;
 mod part;
-mod plot;
 mod published;
 mod repeats;
 mod results;
@@ -26,6 +26,7 @@ mod verdict;
 pub(crate) use folder::FolderReport;
 pub(crate) use line::{Line, Status};
 pub(crate) use part::Report;
+pub(crate) use published::published_log2;
 pub(crate) use results::RESULTS_KEY_COLUMNS;
 pub(crate) use sheet::{Cell, Sheet, one_line};
 pub(crate) use statistics::{

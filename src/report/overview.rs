@@ -24,7 +24,7 @@ impl Report<'_> {
             .chain(
                 batteries
                     .iter()
-                    .flat_map(|&(_, battery)| self.headings(battery)),
+                    .flat_map(|&(index, battery)| self.headings(index, battery)),
             )
             .chain(["Status".into(), "Note".into()]);
         let mut sheet = Sheet::new(columns);
@@ -57,8 +57,11 @@ impl Report<'_> {
     }
 
     /// Above its result, the paper's figure, and its first failure outside the paper's rule.
-    fn headings(&self, battery: &dyn Battery) -> [String; 3] {
-        let name = self.column_name(battery);
+    fn headings(&self, index: usize, battery: &dyn Battery) -> [String; 3] {
+        let folding = self
+            .folding(index, battery)
+            .map(|folding| format!(": {folding}"));
+        let name = self.column_name(battery) + &folding.unwrap_or_default();
         let (own, paper) = match battery.shape() {
             Shape::Tests => (name, published::BIG_CRUSH_COLUMN),
             Shape::Length => (name, published::PRACTRAND_COLUMN),
@@ -68,17 +71,30 @@ impl Report<'_> {
         [own, paper.into(), "any test".into()]
     }
 
+    /// Such as `lowest bit`, unless it is the standard folding or the column's name has it.
+    pub(super) fn folding(&self, index: usize, battery: &dyn Battery) -> Option<String> {
+        let reach = self.lines_of(index).find_map(Line::reach)?;
+        match reach.folding.as_str() {
+            _ if self.column_name(battery) != battery.label() => None,
+            "standard" => None,
+            "low1" => Some("lowest bit".into()),
+            folding => Some(format!("{folding} folding")),
+        }
+    }
+
     /// The legend, the findings and the warnings.
     pub(crate) fn remarks(&self, with_published: bool) -> Vec<String> {
-        let warnings = repeats::warnings(&self.rows)
-            .into_iter()
-            .map(|text| format!("warning: {text}"));
         [
             self.legend(with_published),
             self.findings(),
-            warnings.collect(),
+            self.warnings(),
         ]
         .concat()
+    }
+
+    pub(super) fn warnings(&self) -> Vec<String> {
+        let warnings = repeats::warnings(&self.rows).into_iter();
+        Vec::from_iter(warnings.map(|text| format!("warning: {text}")))
     }
 
     pub(super) fn markdown(&self, with_published: bool) -> String {
@@ -99,14 +115,14 @@ fn cells(summary: &Summary<'_>, line: &Line<'_>, paper: Option<&Published>) -> [
             .engine
             .title
             .ends_with("Crush")
-            .then_some(&paper.big_crush),
-        Score::Length(_) => Some(&paper.practrand),
-        Score::Time { .. } => Some(&paper.seconds),
+            .then(|| published::failed_and_suspect(paper.failed, paper.suspect)),
+        Score::Length(_) => Some(paper.length()),
+        Score::Time { .. } => Some(paper.seconds.clone()),
     });
     let any_failure = line.reach().and_then(|reach| reach.first_called_failure());
     [
         line.result().into(),
-        published.cloned().into(),
+        published.into(),
         any_failure.map(|(log2, _)| log2).into(),
     ]
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
-use crate::battery::Source;
+use crate::battery::{Source, Subject};
 use crate::generator::Seeding;
 
 const TABLES: [&str; 2] = [
@@ -11,6 +11,8 @@ const TABLES: [&str; 2] = [
     include_str!("published/paper_table3.csv"),
 ];
 const PAPER_SKIP: u64 = 1_000_000_000;
+/// log2 of the bytes at which its long streams were stopped.
+pub(super) const MOST_LOG2: u32 = 44;
 
 pub(super) const BIG_CRUSH_COLUMN: &str = "paper: BigCrush";
 pub(super) const PRACTRAND_COLUMN: &str = "paper: PractRand";
@@ -34,9 +36,17 @@ const CAVEATS: [(&str, &str); 3] = [
 ];
 
 pub(super) struct Published {
-    pub(super) big_crush: String,
-    pub(super) practrand: String,
+    pub(super) failed: usize,
+    pub(super) suspect: usize,
+    /// log2 of the bytes, or `None` where the long stream passed.
+    pub(super) rejected_at: Option<u32>,
     pub(super) seconds: String,
+}
+
+impl Published {
+    pub(super) fn length(&self) -> String {
+        (self.rejected_at).map_or(format!(">{MOST_LOG2}"), |log2| log2.to_string())
+    }
 }
 
 #[derive(serde::Deserialize)]
@@ -65,13 +75,12 @@ static BY_GENERATOR: LazyLock<HashMap<String, Published>> = LazyLock::new(|| {
             .into_iter()
             .flatten()
             .collect();
-        let big_crush =
-            failed_and_suspect(line.bigcrush_failed, line.bigcrush_suspect.unwrap_or(0));
         (
             word + &components.join(","),
             Published {
-                big_crush,
-                practrand: line.practrand_log2,
+                failed: line.bigcrush_failed,
+                suspect: line.bigcrush_suspect.unwrap_or(0),
+                rejected_at: line.practrand_log2.parse().ok(),
                 seconds: line.seconds_1e10,
             },
         )
@@ -85,6 +94,15 @@ pub(super) fn row(source: &Source, skip: u64) -> Option<&'static Published> {
     BY_GENERATOR
         .get(&source.generator.to_string())
         .filter(|_| same_stream)
+}
+
+/// log2 of the bytes at which the paper's long stream ended, by a rejection or at its limit.
+pub(crate) fn published_log2(subject: Subject<'_>) -> Option<u32> {
+    Some(
+        row(subject.source, subject.skip)?
+            .rejected_at
+            .unwrap_or(MOST_LOG2),
+    )
 }
 
 pub(super) fn is_column(name: &str) -> bool {
@@ -121,12 +139,13 @@ mod tests {
             ..Source::built_in("fib:L64_39,L64_28")
         };
         assert_eq!(BY_GENERATOR.len(), 74);
+        let found = row(&source(Seeding::equal(1)), PAPER_SKIP).unwrap();
         assert_eq!(
-            row(&source(Seeding::equal(1)), PAPER_SKIP)
-                .unwrap()
-                .big_crush,
-            "0(2)"
+            (found.failed, found.suspect, found.rejected_at),
+            (0, 2, Some(41))
         );
+        let passes = BY_GENERATOR.values().filter(|row| row.length() == ">44");
+        assert_eq!(passes.count(), 8);
         assert!(row(&source(Seeding::apart(1)), PAPER_SKIP).is_none());
         assert!(row(&source(Seeding::equal(1)), 0).is_none());
     }

@@ -10,7 +10,7 @@ mod selection;
 pub(crate) use duration::parse_duration;
 pub(crate) use length::{Length, describe_bytes, parse_bytes, spell_bytes};
 pub use name::UnknownName;
-pub(crate) use name::{choose, fold_name};
+pub(crate) use name::{choose, fold_name, shortened};
 pub use number::{NumberError, parse_count};
 pub(crate) use number::{counted, parse_integer};
 pub(crate) use quote::shell_word;

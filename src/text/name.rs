@@ -47,6 +47,14 @@ pub(crate) fn choose<T: Clone>(
         .ok_or_else(|| UnknownName::new(kind, given, choices.iter().map(|(name, _)| *name)))
 }
 
+/// At most so many letters of `name`, with a mark if more follow.
+pub(crate) fn shortened(name: &str, most_letters: usize) -> String {
+    match name.char_indices().nth(most_letters) {
+        Some((end, _)) => format!("{}…", &name[..end]),
+        None => name.into(),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

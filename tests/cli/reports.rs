@@ -30,12 +30,111 @@ fn every_form_comes_from_the_store_alone_and_names_stay_text() {
     let page = report("html");
     assert!(page.contains(r"=1+1 &lt;b&gt;&amp;\x_") && page.contains("BirthdaySpacings"));
     assert!(page.contains("<td class=\"published\">19</td>"));
-    assert_eq!(page.matches("<svg").count(), 4);
     assert!(
-        !["<script", "<link", "src=", "href="]
+        !["<script", "<link", "src="]
             .iter()
             .any(|outside| page.contains(outside))
     );
+    assert_links_stay_within(&page);
+}
+
+fn assert_links_stay_within(page: &str) {
+    let targets = page.split("href=\"").skip(1);
+    let targets = Vec::from_iter(targets.map(|rest| rest.split_once('"').unwrap().0));
+    assert!(!targets.is_empty());
+    for target in targets {
+        let id = format!("id=\"{}\"", target.strip_prefix('#').unwrap());
+        assert_eq!(page.matches(&id).count(), 1, "{target}");
+    }
+}
+
+fn committed_page(folder: &str) -> String {
+    let command = format!("cd '{REPOSITORY}'; wordcrush report results/{folder} --format html");
+    Scratch::new().shell(&command).exits(0).stdout
+}
+
+/// The text that opens a page, and its first picture.
+fn opening_and_picture(page: &str) -> (String, &str) {
+    let (opening, rest) = page
+        .split_once("<body>")
+        .unwrap()
+        .1
+        .split_once("<h2>")
+        .unwrap();
+    let texts = opening
+        .split('<')
+        .map(|part| part.split_once('>').map_or(part, |(_, text)| text));
+    (
+        texts.collect(),
+        rest.split_once("</svg>")
+            .unwrap()
+            .0
+            .split_once("<svg")
+            .unwrap()
+            .1,
+    )
+}
+
+#[test]
+fn the_page_opens_with_what_was_found_and_marks_where_the_paper_differs() {
+    let page = committed_page("table2");
+    let (opening, picture) = opening_and_picture(&page);
+    for words in [
+        "7 rows: 6 rejected, 1 passed.",
+        "longrun on the lowest bit rejects 5 rows, at 2^28 to 2^34 bytes",
+        "is equal in 3 rows; is within 2 doublings in 3 rows; differs in 1 row (L47-115).",
+    ] {
+        assert!(opening.contains(words), "{opening}");
+    }
+    assert!(page.contains("<th>longrun: lowest bit</th>"));
+    assert!(page.contains("<td class=\"differs\">&gt;44</td><td class=\"published\">40</td>"));
+    assert!(page.contains("<td class=\"near\">19(1)</td>") && !page.contains("<td>0.0</td>"));
+    assert_links_stay_within(&page);
+
+    let listed =
+        format!("cd '{REPOSITORY}'; wordcrush report results/table2 --show tests --format csv");
+    let mut failed = Scratch::new().shell(&listed).exits(0).rows();
+    failed.retain(|row| row["verdict"] == "failed");
+    failed.dedup_by_key(|row| (row["generator"].clone(), row["test"].clone()));
+    assert_eq!(picture.matches("<title>test ").count(), 7 * 106);
+    assert_eq!(
+        picture.matches("\"fail\"><title>test ").count(),
+        failed.len()
+    );
+    assert_eq!(picture.matches("\"fail\"><title>2^").count(), 5);
+}
+
+#[test]
+fn the_page_compares_only_like_with_like_and_passes_no_unfinished_row() {
+    let scratch = Scratch::with_experiment(SMALL);
+    scratch.run("run e.toml --out o --rows 1").exits(0);
+    let (opening, _) = opening_and_picture(&scratch.report("o --format html"));
+    assert!(
+        opening.contains("2 rows: 1 rejected, 1 with no verdict."),
+        "{opening}"
+    );
+    assert!(
+        !opening.contains("smallcrush differs") && !opening.contains("pass"),
+        "{opening}"
+    );
+}
+
+#[test]
+fn a_later_pass_hides_no_rejection_in_the_same_folder() {
+    let scratch = Scratch::new();
+    for tests in ["smallcrush --tests 1", "longrun --max-length 2^20"] {
+        scratch
+            .run(&format!("test L59 --battery {tests} --out o"))
+            .exits(0);
+    }
+    let page = scratch.report("o --format html");
+    let (opening, picture) = opening_and_picture(&page);
+    assert!(
+        opening.contains("L59 passed.") && opening.contains("L59 is rejected."),
+        "{opening}"
+    );
+    assert!(picture.contains("2^20 bytes, [") && !picture.contains("\"fail\""));
+    assert_links_stay_within(&page);
 }
 
 #[test]

@@ -121,6 +121,10 @@ impl Suite for Dieharder {
         sha256.unwrap_or_default()
     }
 
+    fn test_name(&self, number: usize) -> &'static str {
+        test(number).name
+    }
+
     fn cost(&self, _subject: Subject<'_>, number: usize) -> Cost {
         let test = test(number);
         Cost {

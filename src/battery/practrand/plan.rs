@@ -12,16 +12,18 @@ use crate::battery::assessment::{Assessment, Reach, Score, Shape};
 use crate::battery::finite;
 use crate::battery::fold::Fold;
 use crate::battery::interface::{
-    Battery, Candidate, Preview, Progress, Threads, Unit, WorkError, Workbench,
+    Battery, Candidate, Preview, Progress, Shortcut, Threads, Unit, WorkError, Workbench,
 };
 use crate::battery::kind::{self, Diagnosis, Kind, Planning};
 use crate::battery::limits::{
     FOLD, KEEP_GOING, Limits, MAX_LENGTH, PAPERS_THRESHOLD, THRESHOLD, odd_skip_warning,
 };
+use crate::battery::longrun::plan::PapersTests;
 use crate::battery::program::{PROGRAM, Tools};
 use crate::battery::record::{Records, Series, Work};
 use crate::battery::scope::Scope;
 use crate::battery::settings::{Form, Key, Settings};
+use crate::battery::streaming::plan::Lineup;
 use crate::battery::subject::Subject;
 use crate::generator::Width;
 use crate::text::{Length, shell_word};
@@ -192,6 +194,15 @@ impl Battery for PractRandPlan {
             line: self.limits.preview(&engine, self.folding_name(), sizes),
             warnings: warnings.into_iter().flatten().collect(),
         }
+    }
+
+    fn shortcut(&self) -> Option<Shortcut> {
+        // Any other battery would refuse its options.
+        (self.options == Options::default()).then(|| Shortcut {
+            flags: "--long-engine longrun --fold low1",
+            effect: "runs the built-in battery on the lowest bit alone",
+            share: PapersTests::seconds_per_gib(Fold::Low1) / self.seconds(1 << 30),
+        })
     }
 
     fn command(&self, subject: Subject<'_>) -> String {

@@ -11,7 +11,7 @@ use crate::battery::assessment::{Assessment, Reach, Score, Shape};
 use crate::battery::finite;
 use crate::battery::fold::Fold;
 use crate::battery::interface::{
-    Battery, Candidate, Preview, Progress, Threads, Unit, WorkError, Workbench,
+    Battery, Candidate, Preview, Progress, Shortcut, Threads, Unit, WorkError, Workbench,
 };
 use crate::battery::kind::{self, Diagnosis, Kind};
 use crate::battery::limits::{FOLD, KEEP_GOING, Limits, MAX_LENGTH, THRESHOLD, odd_skip_warning};
@@ -185,6 +185,14 @@ impl<L: Lineup> Battery for StreamingPlan<L> {
             line: self.limits.preview(&engine, self.limits.fold, sizes),
             warnings: Vec::from_iter(moved.then(|| odd_skip_warning(L::NAME))),
         }
+    }
+
+    fn shortcut(&self) -> Option<Shortcut> {
+        (self.limits.fold == Fold::Standard).then(|| Shortcut {
+            flags: "--fold low1",
+            effect: "tests the lowest bit alone",
+            share: L::seconds_per_gib(Fold::Low1) / L::seconds_per_gib(Fold::Standard),
+        })
     }
 
     fn command(&self, subject: Subject<'_>) -> String {

@@ -16,7 +16,7 @@ pub(super) use rules::{FAILED, RETEST, SUSPECT, TESTS};
 use self::walk::Walk;
 use super::assessment::{Assessment, Engine, Score, Shape, Tally};
 use super::interface::{
-    Battery, Candidate, Preview, Progress, Threads, Unit, WorkError, Workbench,
+    Battery, Candidate, Preview, Progress, Shortcut, Threads, Unit, WorkError, Workbench,
 };
 use super::program::Tools;
 use super::record::{Records, TestOutcome, Work};
@@ -33,6 +33,8 @@ pub(crate) trait Suite: Serialize + Debug + Send + Sync {
 
     /// The chosen tests, in order.
     fn numbers(&self, subject: Subject<'_>) -> Vec<usize>;
+
+    fn test_name(&self, number: usize) -> &'static str;
 
     /// As in [`Work`].
     fn variant(&self, subject: Subject<'_>) -> String;
@@ -73,6 +75,11 @@ pub(crate) trait Suite: Serialize + Debug + Send + Sync {
 
     /// What the label leaves out, such as `on the fast engine`.
     fn detail(&self) -> Option<String> {
+        None
+    }
+
+    /// As in [`Battery`].
+    fn shortcut(&self) -> Option<Shortcut> {
         None
     }
 
@@ -171,6 +178,14 @@ impl<S: Suite> Battery for S {
             },
             None => format!("{line} ({})", self.engine().version).into(),
         }
+    }
+
+    fn test_name(&self, number: usize) -> Option<&'static str> {
+        Some(Suite::test_name(self, number))
+    }
+
+    fn shortcut(&self) -> Option<Shortcut> {
+        Suite::shortcut(self)
     }
 
     fn command(&self, subject: Subject<'_>) -> String {

@@ -173,6 +173,10 @@ mod tests {
             vec![1, 2, 3, 4]
         }
 
+        fn test_name(&self, _: usize) -> &'static str {
+            ""
+        }
+
         fn variant(&self, _: Subject<'_>) -> String {
             String::new()
         }

@@ -8,7 +8,7 @@ use super::demand::Demand;
 use super::family::Draws;
 use super::{Battery, Engine, Session, TestError, trial};
 use crate::battery::assessment;
-use crate::battery::interface::{WorkError, Workbench};
+use crate::battery::interface::{Shortcut, WorkError, Workbench};
 use crate::battery::kind::{self, Kind, Planning};
 use crate::battery::settings::{Form, Key, Settings};
 use crate::battery::subject::Subject;
@@ -113,6 +113,28 @@ impl Suite for Crush {
     fn numbers(&self, _subject: Subject<'_>) -> Vec<usize> {
         let all = 1..=self.battery.test_count();
         all.filter(|&number| self.rules.chooses(number)).collect()
+    }
+
+    fn test_name(&self, number: usize) -> &'static str {
+        self.battery.test(number).map_or("", |test| test.name())
+    }
+
+    fn shortcut(&self) -> Option<Shortcut> {
+        // The numbers of chosen tests would mean others in another battery.
+        if self.battery == Battery::SmallCrush || self.rules.tests.is_some() {
+            return None;
+        }
+        let seconds = |battery: Battery| -> f64 {
+            let numbers = 1..=battery.test_count();
+            numbers
+                .map(|number| battery.demand(number, self.engine).seconds)
+                .sum()
+        };
+        Some(Shortcut {
+            flags: "--testu01 smallcrush",
+            effect: "runs ten small tests in its place",
+            share: seconds(Battery::SmallCrush) / seconds(self.battery),
+        })
     }
 
     fn variant(&self, _subject: Subject<'_>) -> String {

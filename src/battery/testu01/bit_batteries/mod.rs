@@ -88,9 +88,14 @@ impl BitBattery {
             .collect()
     }
 
-    fn bias(self, number: usize, bytes: u64) -> Option<Bias> {
+    /// BlockAlphabit goes through its catalog once for each width.
+    fn test(self, number: usize) -> &'static catalog::Test {
         let tests = self.catalog();
-        tests[(number - 1) % tests.len()].bias(bytes)
+        &tests[(number - 1) % tests.len()]
+    }
+
+    fn bias(self, number: usize, bytes: u64) -> Option<Bias> {
+        self.test(number).bias(bytes)
     }
 
     /// # Panics

@@ -133,6 +133,10 @@ impl Suite for BitPlan {
         Some(current_version()).filter(|current| *current != self.version)
     }
 
+    fn test_name(&self, number: usize) -> &'static str {
+        self.battery.test(number).name
+    }
+
     fn cost(&self, subject: Subject<'_>, number: usize) -> Cost {
         self.battery.demand(number, self.bytes(subject)).into()
     }

@@ -20,6 +20,19 @@ pub(crate) struct Test {
     pub(super) statistics: &'static [&'static str],
 }
 
+impl Test {
+    /// What its statistics' names begin with, such as `ClosePairs` or `Run of bits`.
+    pub(super) fn name(&self) -> &'static str {
+        let first = self.statistics[0];
+        let ends: &[char] = if first.contains(" of ") {
+            &[',']
+        } else {
+            &[' ', ',']
+        };
+        first.split_once(ends).map_or(first, |(name, _)| name)
+    }
+}
+
 const fn test(
     number: usize,
     family: &'static dyn Family,
