@@ -74,6 +74,12 @@ impl Execution {
     }
 }
 
+pub(super) struct Executed<'a> {
+    pub(super) survey: Survey<'a>,
+    /// Why the run ended with work left. It is to be said last, where it is seen.
+    pub(super) stop: Option<String>,
+}
+
 /// A store that this process alone may run on.
 pub(super) struct Workspace {
     pub(super) store: Store,
@@ -106,14 +112,15 @@ impl Workspace {
         plan: &'a Plan,
         tracks: &[Track],
         execution: &Execution,
-    ) -> Result<Survey<'a>, Failure> {
+    ) -> Result<Executed<'a>, Failure> {
         let executor = &execution.executor;
         self.check(plan, executor)?;
         let is_in_table = self.adopt(plan)?;
         let mut survey = Survey::take(&self.store, plan)?;
         let mut table = is_in_table.then(|| TableFile::new(&survey)).transpose()?;
-        let mut progress = Progress::new(&survey, tracks, executor.jobs().unwrap_or(1));
-        preview::estimate(progress.seconds_left(), executor.jobs());
+        let mut progress = Progress::new(&survey, tracks, executor.jobs());
+        preview::estimate(&progress.forecast, executor.jobs());
+        preview::advise(plan, &progress.forecast, executor.jobs());
 
         let must_stop = |progress: &Progress, survey: &Survey<'_>| {
             execution.stop_at_rejection
@@ -136,38 +143,38 @@ impl Workspace {
                 }
             })
         };
-        drop(progress);
+        let standing = progress.close(&survey, tracks);
         let written = table.map_or(Ok(()), |mut table| table.write(&survey));
-        match ending {
-            Err(RunError::Halted(Halt::Rejected)) => self.stop_at_rejection(executor),
-            ending => self.explain(ending?),
-        }
+        let stop = match ending {
+            Err(RunError::Halted(Halt::Rejected)) => Some(self.stop_at_rejection(executor)),
+            ending => self.explain(ending?, &standing),
+        };
         written?;
-        Ok(survey)
+        Ok(Executed { survey, stop })
     }
 
-    fn stop_at_rejection(&self, executor: &Executor) {
-        say(
-            "Stopped at a rejection, by --fail-on-reject. With --keep-going, the rest is run as well.",
-        );
+    fn stop_at_rejection(&self, executor: &Executor) -> String {
         if let Executor::Slurm { .. } = executor {
             match slurm::cancel(&self.store) {
                 Ok(count) => say(format!("Slurm tasks cancelled: {count}.")),
                 Err(error) => warn(format!("{error}; use `wordcrush cancel` to stop the jobs")),
             }
         }
+        "Stopped at a rejection, by --fail-on-reject. With --keep-going, the rest is run as well."
+            .into()
     }
 
-    fn explain(&self, ending: Ending) {
+    fn explain(&self, ending: Ending, standing: &str) -> Option<String> {
+        let next = match self.scratch {
+            Some(_) => "With --out DIR, a test can go on from where it was.",
+            None => "The same command goes on from here.",
+        };
         match ending {
-            Ending::Exhausted => {}
-            Ending::Detached => say(
-                "The jobs go on in Slurm. The same command waits for them; `wordcrush cancel` stops them.",
+            Ending::Exhausted => None,
+            Ending::Detached => Some(
+                "The jobs go on in Slurm. The same command waits for them; `wordcrush cancel` stops them.".into(),
             ),
-            _ if self.scratch.is_some() => {
-                say("Stopped. With --out DIR, a test can go on from where it was.")
-            }
-            _ => say("Stopped. The same command goes on from here."),
+            Ending::Interrupted | Ending::OutOfTime => Some(format!("Stopped {standing}. {next}")),
         }
     }
 

@@ -71,7 +71,7 @@ pub(super) fn run_slurm_task(arguments: TaskArguments) -> Result<Exit, Failure> 
                 }
                 Event::Warning(text) => warn(text),
                 Event::Notice(text) => say(text),
-                Event::Advanced(_) | Event::Tick => {}
+                Event::Started { .. } | Event::Ended(_) | Event::Advanced(_) | Event::Tick => {}
             }
             Ok(())
         },

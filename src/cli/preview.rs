@@ -3,12 +3,14 @@
 use std::collections::BTreeMap;
 
 use super::output::{say, warn};
-use super::progress::rough_duration;
-use crate::battery::Tools;
+use super::progress::{Forecast, rough_duration};
+use crate::battery::{Shape, Tools};
 use crate::experiment::{Plan, Row};
 
 /// Further replays are left to the table's `replay_log2`.
 const MOST_REPLAY_WARNINGS: usize = 5;
+/// A run that is likely to take longer comes with advice on shortening it.
+const LONG_SECONDS: f64 = 600.0;
 
 /// `rows` are those of the plan that this run works on.
 pub(super) fn describe(plan: &Plan, rows: &[&Row], tools: &Tools) {
@@ -39,20 +41,54 @@ pub(super) fn describe(plan: &Plan, rows: &[&Row], tools: &Tools) {
 }
 
 /// `jobs` is `None` on a cluster, where the queue decides the time on the wall.
-pub(super) fn estimate(cpu_seconds: f64, jobs: Option<usize>) {
-    let wall = |jobs| {
-        format!(
-            ", {} with --jobs {jobs}",
-            rough_duration(cpu_seconds / jobs as f64)
-        )
+pub(super) fn estimate(forecast: &Forecast, jobs: Option<usize>) {
+    let left = forecast.time_left();
+    if left.longest.cpu == 0.0 {
+        return;
+    }
+    let what = jobs.map_or("of CPU time".into(), |jobs| format!("with --jobs {jobs}"));
+    let basis = match forecast.follows_the_paper() && left.worst(jobs).is_some() {
+        true => "\nThe first figure takes each long stream to end where the paper's did.",
+        false => "",
     };
-    let (cpu, wall) = (
-        rough_duration(cpu_seconds),
-        jobs.map(wall).unwrap_or_default(),
-    );
-    say(format!(
-        "Estimate, if nothing is rejected early: {cpu} of CPU time{wall}"
-    ));
+    say(format!("Estimate: {}.{basis}", left.describe(jobs, &what)));
+}
+
+/// For an experiment that takes long: its costliest battery, and the flags that give a first table sooner.
+pub(super) fn advise(plan: &Plan, forecast: &Forecast, jobs: Option<usize>) {
+    let left = forecast.time_left();
+    let spans = left.by_battery.iter().enumerate();
+    let costliest = spans.max_by(|(_, one), (_, other)| one.cpu.total_cmp(&other.cpu));
+    let is_long = left.likely.on(jobs) > LONG_SECONDS && !plan.is_single_test();
+    let Some((index, span)) = costliest.filter(|_| is_long) else {
+        return;
+    };
+    let battery = &plan.protocol.batteries[index];
+    if plan.protocol.batteries.len() > 1 {
+        let percent = (100.0 * span.cpu / left.likely.cpu).floor();
+        say(format!(
+            "The costly part is {}, with {percent}% of the time.",
+            battery.label()
+        ));
+    }
+    let shortcut = battery.shortcut().map(|shortcut| {
+        let time = rough_duration(left.cut(index, shortcut.share).on(jobs));
+        let kind = if jobs.is_some() { "" } else { " of CPU time" };
+        format!(
+            "{}, which {}: about {time}{kind}",
+            shortcut.flags, shortcut.effect
+        )
+    });
+    let shorter = (battery.shape() == Shape::Length)
+        .then(|| "--max-length, to stop the long streams earlier".into());
+    let fewer = (plan.rows.len() > 1).then(|| "--rows, to work on some rows alone".into());
+    let ways = Vec::from_iter([shortcut, shorter, fewer].into_iter().flatten());
+    if !ways.is_empty() {
+        say(format!(
+            "For a first table sooner, add:\n  {}",
+            ways.join("\n  or ")
+        ));
+    }
 }
 
 fn warn_of_replays(rows: &[&Row], reach: u64) {

@@ -7,11 +7,12 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 
 use super::battery_options::{self, BatteryOptions, NEEDED_IN_EXPERIMENTS};
-use super::execute::{Execution, Executor, Workspace, conclude, remark_on};
+use super::execute::{Executed, Execution, Executor, Workspace, conclude, remark_on};
 use super::exit::{Exit, Failure};
 use super::options::JobsOption;
 use super::output::{Format, RunFormat, print_summaries, say, warn};
 use super::preview;
+use super::progress::Forecast;
 use crate::experiment::{Choice, Experiment, Plan, Shorthand, SlurmSettings};
 use crate::report::{
     IDENTITY_COLUMNS, Report, SOURCE_COLUMNS, Sheet, Summaries, identity, source_cells,
@@ -184,10 +185,9 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit, Failure> {
         );
     }
     if arguments.dry_run {
-        let seconds = tracks
-            .iter()
-            .map(|&track| plan.outlook(track).seconds_in_all);
-        preview::estimate(seconds.sum(), executor.jobs());
+        let forecast = Forecast::afresh(&plan, &tracks);
+        preview::estimate(&forecast, executor.jobs());
+        preview::advise(&plan, &forecast, executor.jobs());
         let format = arguments.format.of_sheets().unwrap_or_default();
         return format
             .print(&planned_rows(&plan, &indices))
@@ -205,7 +205,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit, Failure> {
         tools,
         stop_at_rejection: arguments.fail_on_reject && !keeps_going && waits,
     };
-    let survey = workspace.execute(&plan, &tracks, &execution)?;
+    let Executed { survey, stop } = workspace.execute(&plan, &tracks, &execution)?;
     let report = Report::new(&survey);
     let chosen: Vec<_> = indices.iter().map(|&row| &report.rows[row]).collect();
     match arguments.format.of_sheets() {
@@ -219,7 +219,9 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit, Failure> {
         out.join("table.csv").display(),
         out.join("results.csv").display()
     ));
-    Ok(conclude(&chosen, arguments.fail_on_reject))
+    let exit = conclude(&chosen, arguments.fail_on_reject);
+    stop.iter().for_each(say);
+    Ok(exit)
 }
 
 fn planned_rows(plan: &Plan, indices: &[usize]) -> Sheet {

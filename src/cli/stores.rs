@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::exit::{Exit, Failure};
 use super::output::{print, say, warn};
-use super::progress::rough_duration;
+use super::progress::{Forecast, TimeLeft};
 use super::report::{print_part, surveys};
 use super::table_file;
 use crate::report::{FolderReport, Sheet, Status, Summary};
@@ -52,14 +52,19 @@ pub(super) fn status(Folder { folder }: Folder) -> Result<Exit, Failure> {
     }
     let rows = || report.parts.iter().flat_map(|part| &part.rows);
     let complete = rows().filter(|summary| summary.status == Status::Complete);
-    let seconds_left = surveys
-        .iter()
-        .flat_map(|survey| survey.plan.tracks().map(|track| survey.seconds_left(track)));
+    let mut left = TimeLeft::default();
+    for survey in &surveys {
+        let own = Forecast::of(survey, &Vec::from_iter(survey.plan.tracks())).time_left();
+        left.likely.cpu += own.likely.cpu;
+        left.longest.cpu += own.longest.cpu;
+    }
+    let time =
+        (left.longest.cpu > 0.0).then(|| format!("; {}", left.describe(None, "of CPU time left")));
     print(format!(
-        "{} of {} rows are complete; up to {} of CPU time left.\n",
+        "{} of {} rows are complete{}.\n",
         complete.count(),
         rows().count(),
-        rough_duration(seconds_left.sum())
+        time.unwrap_or_default()
     ))?;
     Ok(Exit::Done)
 }

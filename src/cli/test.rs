@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::battery_options::BatteryOptions;
-use super::execute::{Execution, Executor, Workspace, conclude, remark_on};
+use super::execute::{Executed, Execution, Executor, Workspace, conclude, remark_on};
 use super::exit::{Exit, Failure};
 use super::options::{JobsOption, StreamOptions};
 use super::output::{Format, RunFormat, print, print_answer, print_summaries, say};
@@ -84,9 +84,11 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit, Failure> {
         tools,
         stop_at_rejection: arguments.fail_on_reject && !arguments.options.keep_going,
     };
-    let survey = workspace.execute(&plan, &plan.tracks().collect::<Vec<_>>(), &execution)?;
+    let Executed { survey, stop } =
+        workspace.execute(&plan, &plan.tracks().collect::<Vec<_>>(), &execution)?;
     let report = Report::new(&survey);
     if arguments.answer {
+        stop.iter().for_each(say);
         return print_answer(&report.rows[0].answer());
     }
 
@@ -109,6 +111,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit, Failure> {
     if for_people {
         print(one_line(&report.rows[0].verdict_line()) + "\n")?;
     }
+    stop.iter().for_each(say);
     Ok(exit)
 }
 

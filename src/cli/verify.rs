@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::battery_options::set;
-use super::execute::{Execution, Executor, Workspace, conclude};
+use super::execute::{Executed, Execution, Executor, Workspace, conclude};
 use super::exit::{Exit, Failure};
 use super::options::{JobsOption, StreamOptions};
 use super::output::{Format, say};
@@ -79,9 +79,11 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit, Failure> {
     for (engine, plan) in &plans {
         say(format!("The {engine} engine ({})", engine.version()));
         let tracks: Vec<_> = plan.tracks().collect();
-        let survey = workspace.execute(plan, &tracks, &execution)?;
+        let Executed { survey, stop } = workspace.execute(plan, &tracks, &execution)?;
         if !survey.is_finished(tracks[0]) {
-            return Ok(conclude(&[&Report::new(&survey).rows[0]], false));
+            let exit = conclude(&[&Report::new(&survey).rows[0]], false);
+            stop.iter().for_each(say);
+            return Ok(exit);
         }
         surveys.push(survey);
     }

@@ -8,7 +8,7 @@ use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
 use super::process::{self, Exit, Message};
 use super::scheduler::{Assignment, Resources, Scheduler};
 use super::worker::{Job, Note};
-use super::{Ending, Event, Observer, RunError, Signals, block_on, report_damage};
+use super::{Ending, Event, Observer, RunError, Signals, WorkerId, block_on, report_damage};
 use crate::battery::{Tools, Unit};
 use crate::experiment::Track;
 use crate::store::Survey;
@@ -68,15 +68,15 @@ struct Dispatcher<'a, 'plan, 'observer> {
     survey: &'a mut Survey<'plan>,
     observer: &'a mut Observer<'observer>,
     scheduler: Scheduler,
-    running: HashMap<u32, Assignment>,
-    messages: UnboundedReceiver<(u32, Message)>,
+    running: HashMap<WorkerId, Assignment>,
+    messages: UnboundedReceiver<(WorkerId, Message)>,
 }
 
 impl Dispatcher<'_, '_, '_> {
     async fn dispatch(
         &mut self,
         tracks: &[Track],
-        start: impl Fn(&Survey<'_>, &Assignment) -> Result<u32, RunError>,
+        start: impl Fn(&Survey<'_>, &Assignment) -> Result<WorkerId, RunError>,
         signals: &mut Signals,
     ) -> Result<Ending, RunError> {
         for &track in tracks {
@@ -90,8 +90,15 @@ impl Dispatcher<'_, '_, '_> {
         loop {
             report_damage(self.survey, self.observer)?;
             while let Some(assignment) = self.scheduler.next() {
-                self.running
-                    .insert(start(self.survey, &assignment)?, assignment);
+                let worker = start(self.survey, &assignment)?;
+                let started = Event::Started {
+                    worker,
+                    track: assignment.track,
+                    unit: assignment.unit.clone(),
+                    cores: assignment.held.cores,
+                };
+                self.running.insert(worker, assignment);
+                self.emit(started)?;
             }
             if self.running.is_empty() {
                 return Ok(Ending::Exhausted);
@@ -114,7 +121,7 @@ impl Dispatcher<'_, '_, '_> {
         self.scheduler.offer(track, ready);
     }
 
-    fn receive(&mut self, id: u32, message: Message) -> Result<(), RunError> {
+    fn receive(&mut self, id: WorkerId, message: Message) -> Result<(), RunError> {
         let track = self.running[&id].track;
         let exit = match message {
             Message::Note(Note::Warning(text)) => return self.emit(Event::Warning(text)),
@@ -129,6 +136,7 @@ impl Dispatcher<'_, '_, '_> {
         let succeeded = matches!(exit, Exit::Done);
         self.scheduler.release(assignment, succeeded);
         self.refresh(track)?;
+        self.emit(Event::Ended(id))?;
         self.survey.pack(track)?;
         // A stream that is read in order has nothing to go on from after a failure.
         if succeeded || self.survey.plan.rows[track.row].source.splits() {

@@ -8,11 +8,24 @@ pub(crate) mod worker;
 
 pub(crate) use local::LocalRun;
 
+use crate::battery::Unit;
 use crate::experiment::Track;
 use crate::store::{StoreError, Survey};
 
+/// A worker's process.
+pub(crate) type WorkerId = u32;
+
 #[derive(Debug)]
 pub(crate) enum Event {
+    /// A worker on this machine has begun a unit.
+    Started {
+        worker: WorkerId,
+        track: Track,
+        unit: Unit,
+        cores: usize,
+    },
+    /// It is over, after the news of what it stored.
+    Ended(WorkerId),
     /// The survey holds more of this track.
     Advanced(Track),
     /// A unit failed; the rest go on.

@@ -19,6 +19,7 @@ mod migration;
 mod outside;
 mod plugins;
 mod practrand;
+mod progress;
 mod reference;
 mod rejections;
 mod released_stores;

@@ -35,7 +35,9 @@ fn a_failure_is_told_while_the_run_goes_on() {
         let mut lines = BufReader::new(child.stderr.take().unwrap())
             .lines()
             .map(Result::unwrap);
-        let told = lines.find(|line| line.starts_with("rejected: ") || line.contains(" columns, "));
+        let told = lines.find(|line| {
+            line.starts_with("rejected: ") || line.contains(" spent; ") || line.starts_with("done ")
+        });
         signal(child.id(), "TERM");
         child.wait().unwrap();
         assert!(

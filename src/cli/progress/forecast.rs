@@ -1,0 +1,358 @@
+//! The time that a run still needs: the batteries' own estimates, corrected by the pace so far.
+
+use std::borrow::Borrow;
+use std::collections::{BTreeMap, HashMap};
+
+use crate::battery::{Extent, Progress, Unit};
+use crate::experiment::{Plan, Track};
+use crate::report::published_log2;
+use crate::store::Survey;
+
+/// To start a worker and store its result. It is all the cost of a tiny test.
+const UNIT_SECONDS: f64 = 0.015;
+/// The pace that is assumed weighs as much as so many seconds of estimated work.
+const PRIOR_SECONDS: f64 = 5.0;
+/// Work that takes longer than its estimate is taken to have this share of it left.
+const OVERDUE_SHARE: f64 = 0.1;
+
+/// Where a track is likely to end.
+#[derive(Clone, Copy, PartialEq)]
+enum End {
+    /// It does all its work.
+    Fixed,
+    /// A long stream that the paper has, at this share of its greatest length.
+    Published(f64),
+    /// Any other long stream, which stops at a rejection.
+    Unknown,
+}
+
+/// One track's work, in estimated CPU seconds.
+#[derive(Clone, Copy)]
+struct Work {
+    done: f64,
+    in_all: f64,
+    /// What an earlier run did and this one must do again.
+    lost: f64,
+    /// How many workers it takes in all.
+    units: usize,
+    /// How many cores it can keep busy.
+    width: usize,
+    end: End,
+    is_finished: bool,
+    /// False if its program is missing.
+    can_start: bool,
+}
+
+impl Work {
+    fn new(plan: &Plan, track: Track, progress: &Progress) -> Self {
+        let (subject, extent) = (plan.subject(track), plan.scope(track).extent);
+        let splits = subject.source.splits();
+        let first = progress.ready.first();
+        let starts_again = first.is_some_and(|first| first.unit == Unit::Whole);
+        let (units, width) = match &extent {
+            Extent::Tests { numbers, .. } if splits => (numbers.len(), numbers.len()),
+            Extent::Length { .. } if splits => (1, first.map_or(1, |first| first.threads.most)),
+            Extent::Tests { .. } | Extent::Length { .. } | Extent::Whole => (1, 1),
+        };
+        let end = match extent {
+            Extent::Length {
+                log2,
+                past_rejection: false,
+            } => published_log2(subject).map_or(End::Unknown, |published| {
+                End::Published(0.5f64.powi(log2.saturating_sub(published) as i32))
+            }),
+            Extent::Length { .. } | Extent::Tests { .. } | Extent::Whole => End::Fixed,
+        };
+        let mut work = Self {
+            done: 0.0,
+            in_all: 0.0,
+            lost: if starts_again {
+                progress.seconds_done
+            } else {
+                0.0
+            },
+            units,
+            width: width.max(1),
+            end,
+            is_finished: false,
+            can_start: false,
+        };
+        work.follow(progress);
+        work
+    }
+
+    fn follow(&mut self, progress: &Progress) {
+        let units_done = self.units.min(progress.pieces_done as usize);
+        let done = Some(progress.seconds_done).filter(|&done| done > self.lost);
+        self.done = done.unwrap_or(0.0) + UNIT_SECONDS * units_done as f64;
+        self.in_all = progress.seconds_in_all + UNIT_SECONDS * self.units as f64;
+        self.is_finished = progress.is_finished;
+        self.can_start = !progress.ready.is_empty();
+    }
+
+    /// All that it is likely to take, given what the battery's finished long streams took on average.
+    fn likely(&self, usual: Option<f64>) -> f64 {
+        let guess = match self.end {
+            End::Fixed => return self.in_all,
+            End::Published(share) => share * self.in_all,
+            End::Unknown => usual.unwrap_or(self.in_all),
+        };
+        // A stream that has outlived the guess goes on to its next doubling at least.
+        let doublings = (self.done / guess).log2().floor() + 1.0;
+        (guess * doublings.max(0.0).exp2()).min(self.in_all)
+    }
+}
+
+/// Core-seconds that were spent, against the estimates for the work that they did.
+#[derive(Clone, Copy, Default)]
+struct Pace {
+    spent: f64,
+    gained: f64,
+}
+
+impl Pace {
+    fn ratio(self, assumed: f64) -> f64 {
+        (self.spent + PRIOR_SECONDS * assumed) / (self.gained + PRIOR_SECONDS)
+    }
+}
+
+/// In seconds.
+#[derive(Clone, Copy, Debug, Default)]
+pub(in crate::cli) struct Span {
+    pub(in crate::cli) cpu: f64,
+    /// The time on the wall that no number of cores would shorten.
+    serial: f64,
+}
+
+impl Span {
+    fn add(&mut self, cpu: f64, width: usize) {
+        self.cpu += cpu;
+        self.serial = self.serial.max(cpu / width as f64);
+    }
+
+    /// On the wall with so many cores, or with `None` in CPU time.
+    pub(in crate::cli) fn on(self, jobs: Option<usize>) -> f64 {
+        jobs.map_or(self.cpu, |jobs| (self.cpu / jobs as f64).max(self.serial))
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(in crate::cli) struct TimeLeft {
+    pub(in crate::cli) likely: Span,
+    /// If no long stream is rejected.
+    pub(in crate::cli) longest: Span,
+    /// The likely time of each of the plan's batteries.
+    pub(in crate::cli) by_battery: Vec<Span>,
+}
+
+impl TimeLeft {
+    /// The likely time, if a battery's work were cut to `share` of it.
+    pub(in crate::cli) fn cut(&self, battery: usize, share: f64) -> Span {
+        let mut sum = Span::default();
+        for (index, span) in self.by_battery.iter().enumerate() {
+            let share = if index == battery { share } else { 1.0 };
+            sum.cpu += share * span.cpu;
+            sum.serial = sum.serial.max(share * span.serial);
+        }
+        sum
+    }
+}
+
+pub(in crate::cli) struct Forecast {
+    tracks: BTreeMap<Track, Work>,
+    /// For each of the plan's batteries.
+    paces: Vec<Pace>,
+    /// Whether anything tells the time that the work takes, as nothing does under Slurm.
+    is_timed: bool,
+}
+
+impl Forecast {
+    /// Before any work is done.
+    pub(in crate::cli) fn afresh(plan: &Plan, tracks: &[Track]) -> Self {
+        Self::new(plan, tracks, |track| plan.outlook(track))
+    }
+
+    pub(in crate::cli) fn of(survey: &Survey<'_>, tracks: &[Track]) -> Self {
+        Self::new(survey.plan, tracks, |track| &survey.state(track).progress)
+    }
+
+    fn new<P: Borrow<Progress>>(
+        plan: &Plan,
+        tracks: &[Track],
+        progress: impl Fn(Track) -> P,
+    ) -> Self {
+        let work = |&track: &Track| (track, Work::new(plan, track, progress(track).borrow()));
+        Self {
+            tracks: tracks.iter().map(work).collect(),
+            paces: vec![Pace::default(); plan.protocol.batteries.len()],
+            is_timed: false,
+        }
+    }
+
+    /// Returns whether the track has got further.
+    pub(super) fn follow(&mut self, track: Track, progress: &Progress) -> bool {
+        let Some(work) = self.tracks.get_mut(&track) else {
+            return false;
+        };
+        let before = work.done;
+        work.follow(progress);
+        self.paces[track.battery].gained += (work.done - before).max(0.0);
+        work.done > before
+    }
+
+    /// Notes the core-seconds that went into what the track has stored.
+    pub(super) fn charge(&mut self, track: Track, seconds: f64) {
+        self.paces[track.battery].spent += seconds;
+        self.is_timed = true;
+    }
+
+    /// Whether the likely time rests on the lengths in the paper.
+    pub(in crate::cli) fn follows_the_paper(&self) -> bool {
+        let mut open = self.tracks.values().filter(|work| work.can_start);
+        open.any(|work| matches!(work.end, End::Published(share) if share < 1.0))
+    }
+
+    pub(in crate::cli) fn time_left(&self) -> TimeLeft {
+        self.time_left_after(&HashMap::new())
+    }
+
+    /// `running` has the core-seconds that each track has had since it was last charged.
+    pub(super) fn time_left_after(&self, running: &HashMap<Track, f64>) -> TimeLeft {
+        let (paces, usual) = (self.paces(), self.usual_lengths());
+        let mut left = TimeLeft {
+            by_battery: vec![Span::default(); paces.len()],
+            ..TimeLeft::default()
+        };
+        for (track, work) in self.tracks.iter().filter(|(_, work)| work.can_start) {
+            let rest = |in_all: f64| {
+                let rest = paces[track.battery] * (in_all - work.done).max(0.0);
+                (rest - running.get(track).unwrap_or(&0.0)).max(OVERDUE_SHARE * rest)
+            };
+            let likely = rest(work.likely(usual[track.battery]));
+            left.likely.add(likely, work.width);
+            left.by_battery[track.battery].add(likely, work.width);
+            left.longest.add(rest(work.in_all), work.width);
+        }
+        left
+    }
+
+    /// How much of the likely work is done, from 0 to 1.
+    pub(super) fn fraction(&self, left: &TimeLeft, running: &HashMap<Track, f64>) -> f64 {
+        let (paces, tracks) = (self.paces(), self.tracks.iter());
+        let stored = tracks.map(|(track, work)| paces[track.battery] * work.done);
+        let done: f64 = stored.chain(running.values().copied()).sum();
+        done / (done + left.likely.cpu).max(f64::MIN_POSITIVE)
+    }
+
+    /// Real seconds for an estimated one. A battery that has not begun gets the pace of the others.
+    fn paces(&self) -> Vec<f64> {
+        let all = Pace {
+            spent: self.paces.iter().map(|pace| pace.spent).sum(),
+            gained: self.paces.iter().map(|pace| pace.gained).sum(),
+        };
+        let of_battery = |pace: &Pace| match self.is_timed {
+            true => pace.ratio(all.ratio(1.0)),
+            false => 1.0,
+        };
+        self.paces.iter().map(of_battery).collect()
+    }
+
+    /// For each battery, the mean work of its finished tracks.
+    fn usual_lengths(&self) -> Vec<Option<f64>> {
+        let mut sums = vec![(0.0, 0); self.paces.len()];
+        for (track, work) in self.tracks.iter().filter(|(_, work)| work.is_finished) {
+            let (sum, count) = &mut sums[track.battery];
+            (*sum, *count) = (*sum + work.done.min(work.in_all), *count + 1);
+        }
+        let mean = |(sum, count): (f64, u32)| (count > 0).then(|| sum / f64::from(count));
+        sums.into_iter().map(mean).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::path::Path;
+
+    use super::*;
+    use crate::battery::Tools;
+    use crate::experiment::Experiment;
+
+    fn forecast(text: &str) -> (Plan, Forecast) {
+        let experiment = Experiment::from_bytes(Path::new("e.toml"), text.as_bytes()).unwrap();
+        let plan = experiment.plan(&mut Tools::default(), &mut |_| Ok(String::new()));
+        let plan = plan.unwrap();
+        let tracks = Vec::from_iter(plan.tracks());
+        let forecast = Forecast::afresh(&plan, &tracks);
+        (plan, forecast)
+    }
+
+    fn likely_share(forecast: &Forecast) -> f64 {
+        let left = forecast.time_left();
+        left.likely.cpu / left.longest.cpu
+    }
+
+    /// Takes the first row to `share` of its greatest length, and gives that work's estimate.
+    fn advance(plan: &Plan, forecast: &mut Forecast, share: f64, is_finished: bool) -> f64 {
+        let mut progress = plan.outlook(FIRST);
+        progress.seconds_done = share * progress.seconds_in_all;
+        progress.is_finished = is_finished;
+        progress.ready.retain(|_| !is_finished);
+        assert!(forecast.follow(FIRST, &progress));
+        progress.seconds_done
+    }
+
+    #[track_caller]
+    fn assert_near(found: f64, wanted: f64) {
+        assert!((found / wanted - 1.0).abs() < 0.01, "{found}, not {wanted}");
+    }
+
+    const FIRST: Track = Track { battery: 0, row: 0 };
+    const LONGRUN: &str = "[[batteries]]\nname = 'longrun'\n";
+
+    #[test]
+    fn a_stream_of_the_paper_is_likely_to_end_where_the_papers_did() {
+        let row = "[[rows]]\ngenerators = ['fib:L64_28,L64_28']";
+        let (plan, mut papers) = forecast(&format!("skip = 1e9\n{LONGRUN}{row}"));
+        assert_near(likely_share(&papers), 1.0 / 8.0);
+        // Past 2^41 bytes, it goes on to 2^42.
+        advance(&plan, &mut papers, 3.0 / 16.0, false);
+        assert_near(likely_share(&papers), 1.0 / 13.0);
+        let keeps_going = format!("skip = 1e9\n{LONGRUN}keep_going = true\n{row}");
+        for other in [format!("{LONGRUN}{row}"), keeps_going] {
+            assert_near(likely_share(&forecast(&other).1), 1.0);
+        }
+    }
+
+    #[test]
+    fn other_streams_follow_those_that_have_ended_and_the_pace_so_far() {
+        let rows = "[[rows]]\ngenerators = ['pcg32']\nseeds = '1-3'";
+        let (plan, mut forecast) = forecast(&format!("{LONGRUN}{rows}"));
+        let estimate = advance(&plan, &mut forecast, 0.25, true);
+        assert_near(forecast.time_left().likely.cpu, 2.0 * estimate);
+        forecast.charge(FIRST, 3.0 * estimate);
+        assert_near(forecast.time_left().likely.cpu, 6.0 * estimate);
+        assert_near(forecast.time_left().longest.cpu, 24.0 * estimate);
+        let running = HashMap::from([(Track { battery: 0, row: 1 }, estimate)]);
+        assert_near(
+            forecast.time_left_after(&running).likely.cpu,
+            5.0 * estimate,
+        );
+    }
+
+    #[test]
+    fn a_second_core_does_not_help_a_stream_that_is_read_in_order() {
+        for (generators, gain) in [
+            ("'stdin'", 1.0),
+            ("'pcg32'", 2.0),
+            ("'stdin', 'mt19937'", 2.0),
+        ] {
+            for battery in ["longrun", "crush"] {
+                let text = format!(
+                    "[[batteries]]\nname = '{battery}'\n[[rows]]\ngenerators = [{generators}]"
+                );
+                let likely = forecast(&text).1.time_left().likely;
+                assert_near(likely.on(Some(1)) / likely.on(Some(2)), gain);
+            }
+        }
+    }
+}
