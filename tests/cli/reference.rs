@@ -227,7 +227,7 @@ fn table2_in_the_authors_byte_order_gives_the_papers_counts() {
 }
 
 /// Reruns one test of the rows that have all of BigCrush, and says how many have it. Of more than
-/// `WORDCRUSH_ROWS` (8), it takes so many, evenly spaced back from the last.
+/// `WORDCRUSH_ROWS` (8), it draws so many with a fixed seed.
 #[cfg(testu01)]
 fn assert_stock_agrees_with(folder: &str) -> usize {
     // The three that take the stock engine least time, about 10 s each.
@@ -236,8 +236,10 @@ fn assert_stock_agrees_with(folder: &str) -> usize {
     let mut complete = committed(folder, "rows");
     complete.retain(|row| !row["failed"].is_empty());
     let most = std::env::var("WORDCRUSH_ROWS").map_or(8, |count| count.parse().unwrap());
-    let trials: Vec<_> = complete.iter().zip(TESTS.iter().cycle()).collect();
-    for &(row, test) in trials.iter().rev().step_by(complete.len().div_ceil(most)) {
+    let mut trials: Vec<_> = complete.iter().zip(TESTS.iter().cycle()).collect();
+    let mut lots = rand_pcg::Pcg32::new(1, 0);
+    trials.sort_by_cached_key(|_| rand_core::Rng::next_u32(&mut lots));
+    for (row, test) in trials.into_iter().take(most) {
         let is_of_row = |statistic: &Row| {
             ["generator", "seed"]
                 .iter()
