@@ -31,7 +31,7 @@ fn a_stopped_run_says_so_last_and_the_next_says_what_was_kept() {
     scratch
         .run("run e.toml")
         .exits(0)
-        .says("Kept from before: 2 of 4 tests, 1 of 2 rows.")
+        .says("Kept from before: 2 tests.")
         .says("4 of 4 tests, 2 of 2 rows");
 }
 

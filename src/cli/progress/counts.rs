@@ -32,12 +32,11 @@ impl Counts {
         self.rows.done == self.rows.all
     }
 
-    /// Such as `11 tests, 2 long streams`, if any are done.
-    pub(super) fn done(self) -> Option<String> {
+    /// Such as `11 tests` and `2 long streams`, for each kind of which any are done.
+    pub(super) fn done(self) -> impl Iterator<Item = String> {
         let shares = [(self.tests, "test"), (self.streams, "long stream")].into_iter();
         let done = shares.filter(|(share, _)| share.done > 0);
-        let done = Vec::from_iter(done.map(|(share, noun)| counted(share.done, noun)));
-        (!done.is_empty()).then(|| done.join(", "))
+        done.map(|(share, noun)| counted(share.done, noun))
     }
 }
 

@@ -31,8 +31,8 @@ const LINE_INTERVAL: Duration = Duration::from_secs(30);
 pub(super) struct Progress {
     screen: Option<Screen>,
     counter: Counter,
-    /// From earlier runs.
-    kept: Counts,
+    /// What earlier runs did, in words.
+    kept: Option<String>,
     pub(super) forecast: Forecast,
     /// As of the last tick, since it takes a pass over every track.
     left: TimeLeft,
@@ -57,7 +57,7 @@ impl Progress {
         let mut progress = Self {
             screen: Screen::open(),
             fraction: 0.0,
-            kept: counter.counts,
+            kept: kept(survey, tracks, counter.counts),
             counter,
             left: forecast.time_left(),
             forecast,
@@ -68,14 +68,8 @@ impl Progress {
             started,
             last_line: started,
         };
-        match (progress.kept.done(), resumed_streams(survey, tracks)) {
-            (None, 0) => {}
-            (_, 0) => say(format!("Kept from before: {}.", progress.kept)),
-            (_, resumed) => say(format!(
-                "Kept from before: {}, and part of {}.",
-                progress.kept,
-                counted(resumed, "long stream")
-            )),
+        if let Some(kept) = &progress.kept {
+            say(format!("Kept from before: {kept}."));
         }
         for &track in tracks {
             let stored = progress.new_rejections(survey, track);
@@ -157,10 +151,7 @@ impl Progress {
         let running = self.activity.lines(survey).into_iter();
         let filled = (self.fraction * BAR_WIDTH as f64) as usize;
         let bar = "█".repeat(filled) + &"░".repeat(BAR_WIDTH.saturating_sub(filled));
-        let kept = self
-            .kept
-            .done()
-            .map(|kept| format!("kept     {kept}, from before"));
+        let kept = self.kept.as_ref().map(|kept| format!("kept     {kept}"));
         let standing = [
             format!("done     {}{}", self.counter.counts, self.rejected()),
             format!("time     {}", self.times()),
@@ -232,12 +223,15 @@ impl Progress {
     }
 }
 
-/// How many long streams go on from where an earlier run left them.
-fn resumed_streams(survey: &Survey<'_>, tracks: &[Track]) -> usize {
+/// What is done, and the long streams that go on from a checkpoint.
+fn kept(survey: &Survey<'_>, tracks: &[Track], counts: Counts) -> Option<String> {
     let resumes = |&&track: &&Track| {
         let mut ready = survey.ready(track).iter();
         ready.any(|candidate| candidate.unit == Unit::Turn)
             && survey.headway(track).is_ok_and(|bytes| bytes > 0)
     };
-    tracks.iter().filter(resumes).count()
+    let resumed = tracks.iter().filter(resumes).count();
+    let begun = (resumed > 0).then(|| format!("part of {}", counted(resumed, "long stream")));
+    let parts = Vec::from_iter(counts.done().chain(begun));
+    (!parts.is_empty()).then(|| parts.join(", "))
 }
