@@ -38,6 +38,11 @@ pub(crate) trait Battery: Stored + Debug + Send + Sync {
         None
     }
 
+    /// What to know of a pass, if it says less than one might think.
+    fn weakness(&self) -> Option<&'static str> {
+        None
+    }
+
     /// A way for `run` to get a first result of its kind sooner.
     fn shortcut(&self) -> Option<Shortcut> {
         None

@@ -31,7 +31,7 @@ pub(super) fn run(option: PractRandOption) -> Result<Exit, Failure> {
     text += &describe(Diagnosis {
         part: "Slurm",
         finding: slurm::version().map_err(|error| error.to_string()),
-        remedy: "only --executor slurm needs it; put sbatch, squeue, scontrol and scancel on PATH",
+        remedy: "only --executor slurm needs it; sbatch, squeue, scontrol and scancel must be on PATH, and set up for a cluster",
     });
     print(text).map(|()| Exit::Done)
 }

@@ -16,6 +16,7 @@ use crate::report::{Report, Status, Summary};
 use crate::runner::slurm::{self, SlurmRun};
 use crate::runner::{Ending, Halt, LocalRun, Observer, RunError};
 use crate::store::{Digests, Lock, Store, StoreError, Survey, TableChange};
+use crate::text::counted;
 
 /// More shortfalls than this are left to the table's `note` column.
 const MOST_SHORTFALLS: usize = 10;
@@ -118,7 +119,12 @@ impl Workspace {
         let is_in_table = self.adopt(plan)?;
         let mut survey = Survey::take(&self.store, plan)?;
         let mut table = is_in_table.then(|| TableFile::new(&survey)).transpose()?;
-        let mut progress = Progress::new(&survey, tracks, executor.jobs());
+        let mut progress = Progress::new(
+            &survey,
+            tracks,
+            executor.jobs(),
+            execution.stop_at_rejection,
+        );
         preview::estimate(&progress.forecast, executor.jobs());
         preview::advise(plan, &progress.forecast, executor.jobs());
 
@@ -147,7 +153,7 @@ impl Workspace {
         let written = table.map_or(Ok(()), |mut table| table.write(&survey));
         let stop = match ending {
             Err(RunError::Halted(Halt::Rejected)) => Some(self.stop_at_rejection(executor)),
-            ending => self.explain(ending?, &standing),
+            ending => self.explain(ending?, plan, &standing),
         };
         written?;
         Ok(Executed { survey, stop })
@@ -164,8 +170,11 @@ impl Workspace {
             .into()
     }
 
-    fn explain(&self, ending: Ending, standing: &str) -> Option<String> {
+    fn explain(&self, ending: Ending, plan: &Plan, standing: &str) -> Option<String> {
         let next = match self.scratch {
+            _ if plan.rows.iter().all(|row| row.source.is_read_once()) => {
+                "Its source is read only once, so another run starts afresh."
+            }
             Some(_) => "With --out DIR, a test can go on from where it was.",
             None => "The same command goes on from here.",
         };
@@ -238,10 +247,18 @@ pub(super) fn conclude(rows: &[&Summary<'_>], fail_on_reject: bool) -> Exit {
         .iter()
         .filter(|summary| summary.status != Status::Complete)
         .collect();
-    for summary in incomplete.iter().take(MOST_SHORTFALLS) {
+    // Of several rows that have not begun, the table says enough.
+    let is_worth_a_line = |summary: &&&&Summary<'_>| incomplete.len() == 1 || summary.has_begun();
+    let told = Vec::from_iter(
+        incomplete
+            .iter()
+            .filter(is_worth_a_line)
+            .take(MOST_SHORTFALLS),
+    );
+    for summary in &told {
         say(format!(
             "{} is {}: {}",
-            summary.row.source,
+            summary.row,
             if summary.status == Status::Error {
                 "in error"
             } else {
@@ -250,10 +267,11 @@ pub(super) fn conclude(rows: &[&Summary<'_>], fail_on_reject: bool) -> Exit {
             summary.shortfalls().join("; ")
         ));
     }
-    if incomplete.len() > MOST_SHORTFALLS {
+    if incomplete.len() > told.len() {
+        let more = if told.is_empty() { "" } else { "more " };
         say(format!(
-            "{} more rows are not complete; see the table's note column",
-            incomplete.len() - MOST_SHORTFALLS
+            "Not complete: {}; see the table's note column",
+            counted(incomplete.len() - told.len(), &format!("{more}row"))
         ));
     }
     if fail_on_reject && rows.iter().any(|summary| summary.is_rejected()) {

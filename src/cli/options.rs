@@ -19,7 +19,7 @@ pub(super) struct StreamOptions {
     /// How a shuffle's instances are seeded
     #[arg(long, value_enum, ignore_case = true, default_value_t)]
     seeding: SeedingRule,
-    /// Values to drop first
+    /// Values to drop first; a 64-bit value counts as two
     #[arg(long, value_name = "N", default_value = "0", value_parser = parse_count)]
     pub(super) skip: u64,
 }

@@ -108,10 +108,15 @@ fn warn_of_replays(rows: &[&Row], reach: u64) {
             Some(log2) if log2 > 0.0 => format!("2^{log2:.1} bytes after the warm-up"),
             _ => "the start".into(),
         };
+        let remedy = if rows[0].source.generator.replays_by_its_own_seeds() {
+            "give each its own seed in `seeded`"
+        } else {
+            "seed them apart (seeding = \"apart\" in an experiment, or `test --seeding apart`)"
+        };
         warn(format!(
             "in {}{others}, one instance replays another's values from {start}, and this run reaches past that; \
-             to avoid it, seed them apart (seeding = \"apart\" in an experiment, or `test --seeding apart`)",
-            rows[0].source
+             to avoid it, {remedy}",
+            rows[0]
         ));
     }
     if by_start.len() > MOST_REPLAY_WARNINGS {

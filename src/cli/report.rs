@@ -9,7 +9,7 @@ use super::exit::{Exit, Failure};
 use super::output::{NO_SUMMARY, print, print_summaries, say, warn};
 use crate::report::{
     FolderReport, Report, Sheet, Summaries, Summary, long_statistics, one_line, test_statistics,
-    testu01_statistics, with_evidence_of,
+    testu01_statistics, without_idle_columns,
 };
 use crate::store::{Contents, Store, Survey};
 
@@ -74,7 +74,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit, Failure> {
         }
         report.caveats().for_each(warn);
         let lines = report.parts.iter().flat_map(Report::lines);
-        with_evidence_of(lines, report.statistics(of_rows))
+        without_idle_columns(lines, report.statistics(of_rows))
     };
     let text = match (arguments.show, arguments.format) {
         (Subject::Rows, Form::Table) => {

@@ -185,7 +185,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit, Failure> {
         );
     }
     if arguments.dry_run {
-        let forecast = Forecast::afresh(&plan, &tracks);
+        let forecast = Forecast::afresh(&plan, &tracks).with_jobs(executor.jobs());
         preview::estimate(&forecast, executor.jobs());
         preview::advise(&plan, &forecast, executor.jobs());
         let format = arguments.format.of_sheets().unwrap_or_default();
@@ -225,17 +225,17 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit, Failure> {
 }
 
 fn planned_rows(plan: &Plan, indices: &[usize]) -> Sheet {
-    let mut sheet = Sheet::new([&IDENTITY_COLUMNS[..], &SOURCE_COLUMNS, &["row"]].concat());
+    let mut sheet = Sheet::new([&IDENTITY_COLUMNS[..], &SOURCE_COLUMNS, &["row", "skip"]].concat());
     for &index in indices {
         let row = &plan.rows[index];
         sheet.push(
             [
                 &identity(row)[..],
                 &source_cells(&row.source),
-                &[(index + 1).into()],
+                &[(index + 1).into(), row.subject(&plan.protocol).skip.into()],
             ]
             .concat(),
         );
     }
-    sheet
+    sheet.without_constant("skip")
 }

@@ -74,7 +74,7 @@ fn statuses(rows: &[Summary<'_>]) -> Sheet {
     for (number, summary) in (1usize..).zip(rows) {
         sheet.push([
             number.into(),
-            summary.row.source.to_string().into(),
+            summary.row.to_string().into(),
             summary.status.name().into(),
             summary.verdict().into(),
             summary.notes().join("; ").into(),

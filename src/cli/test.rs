@@ -14,7 +14,7 @@ use crate::battery::{Kind, Score, Shape, Tools, registry};
 use crate::experiment::{Plan, Request, Track};
 use crate::report::{
     Cell, EVIDENCE_COLUMNS, Report, SOURCE_COLUMNS, Sheet, Summaries, long_extremes,
-    long_statistics, one_line, test_statistics, with_evidence_of,
+    long_statistics, one_line, test_statistics, without_idle_columns,
 };
 use crate::runner::worker::in_memory;
 use crate::store::{Digests, Survey};
@@ -102,9 +102,11 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit, Failure> {
     if report.rows[0].is_rejected() {
         say(format!("{} is rejected.", plan.rows[0].source));
     }
-    if arguments.battery.name == "longrun" && report.rows[0].verdict() == Some("passed") {
+    if let Some(weakness) = plan.protocol.batteries[0].weakness()
+        && report.rows[0].verdict() == Some("passed")
+    {
         say(format!(
-            "longrun has just three kinds of test, and passes many flawed generators. For all the built-in tests: {}",
+            "{weakness} For all the built-in tests: {}",
             plan.rows[0].subject(&plan.protocol).command("check")
         ));
     }
@@ -122,7 +124,7 @@ fn statistics(report: &Report<'_>, format: Format) -> Sheet {
         Score::Length(_) if for_people => (long_extremes(&report.rows), false),
         Score::Length(_) | Score::Time { .. } => (long_statistics(&report.rows), false),
     };
-    let sheet = with_evidence_of(report.lines(), sheet);
+    let sheet = without_idle_columns(report.lines(), sheet);
     // Without a time or a name in it, the output of equal streams is equal.
     sheet.retain_columns(|name, cells| match name {
         "version" => !for_people,

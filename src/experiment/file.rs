@@ -110,7 +110,7 @@ fn parse(text: &str, folder: &Path) -> Result<Experiment, Fault> {
     )?;
     Ok(Experiment {
         title: top.read("title", Entry::text)?.unwrap_or_default(),
-        skip: top.read("skip", Entry::count)?.unwrap_or(0),
+        skip: top.read("skip", rows::read_skip)?.unwrap_or(0),
         batteries: batteries(&top, folder)?,
         slurm: top.read("slurm", slurm_settings)?.unwrap_or_default(),
         rows: rows::expand(&top, folder)?,

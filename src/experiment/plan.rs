@@ -84,8 +84,7 @@ impl Plan {
 
     /// Names a track in messages.
     pub(crate) fn describe(&self, track: Track) -> String {
-        let (battery, subject) = (self.battery(track), self.subject(track));
-        format!("{}: {}", subject.source, battery.name())
+        format!("{}: {}", self.rows[track.row], self.battery(track).name())
     }
 
     fn check(&self) -> Result<(), String> {
@@ -153,6 +152,16 @@ impl Row {
     pub(crate) fn replay_log2(&self) -> Option<f64> {
         self.replay_start
             .map(|values| (4.0 * values as f64).max(1.0).log2())
+    }
+}
+
+/// Its name in messages.
+impl std::fmt::Display for Row {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self.skip {
+            Some(skip) => write!(f, "{} (skip {skip})", self.source),
+            None => self.source.fmt(f),
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::entry::{Entry, Fault, Section};
+use super::plan::check_skip;
 use super::settings::RowSettings;
 use crate::generator::{Filter, Generator, Seeding};
 use crate::text::{Selection, choose};
@@ -30,7 +31,7 @@ pub(super) fn expand(top: &Section<'_>, folder: &Path) -> Result<Vec<RowSettings
     for entry in blocks.items()? {
         let block = entry.section(&keys)?;
         let group = block.read("group", Entry::text)?.unwrap_or_default();
-        let skip = block.read("skip", Entry::count)?;
+        let skip = block.read("skip", read_skip)?;
         let variations = inherited.clone().overridden_by(&block)?;
         let room =
             (MOST_ROWS - rows.len()) / (variations.filters.len().max(1) * variations.seeds.len());
@@ -61,6 +62,12 @@ pub(super) fn expand(top: &Section<'_>, folder: &Path) -> Result<Vec<RowSettings
         }
     }
     Ok(rows)
+}
+
+pub(super) fn read_skip(entry: Entry<'_>) -> Result<u64, Fault> {
+    let skip = entry.count()?;
+    check_skip(skip).map_err(|error| entry.fault(error))?;
+    Ok(skip)
 }
 
 #[derive(Clone)]

@@ -194,6 +194,8 @@ fn seeded_gives_an_instance_its_own_seed_under_any_seeding() {
     let start = |text| generator(text).replay_start(Seeding::equal(1), 0);
     assert_eq!(start("fib:pcg32,seeded(2,pcg32)"), None);
     assert_eq!(start("fib:pcg32,seeded(1,pcg32)"), Some(0));
+    let is_own = |text| generator(text).replays_by_its_own_seeds();
+    assert!(is_own("seeded(3,fib:L63,L63)") && !is_own("fib:L63,seeded(1,L63)"));
     let fixed_point = generator("fib:L63,seeded(0,L59)");
     assert!(fixed_point.check_seeding(Seeding::equal(1)).is_err());
 }

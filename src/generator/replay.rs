@@ -58,6 +58,15 @@ impl Generator {
         }
         Some(clear - skip)
     }
+
+    /// Whether `seeded` gives two instances one seed, so that seeding them apart does not help.
+    pub(crate) fn replays_by_its_own_seeds(&self) -> bool {
+        self.replay_start(Seeding::apart(0), 0).is_some() && self.has_seeded()
+    }
+
+    fn has_seeded(&self) -> bool {
+        matches!(self.0, Definition::Seeded(..)) || self.children().iter().any(Self::has_seeded)
+    }
 }
 
 /// A generator with its words opened, to count what each instance has drawn by a position.

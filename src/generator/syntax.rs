@@ -389,7 +389,7 @@ fn parse_seeded(seed: &str, inner: &str, depth: usize) -> Result<Generator, Pars
     let inner = parse(inner, depth)?;
     if !inner.takes_seed() {
         return Err(syntax(format!(
-            "`{inner}` takes no seed, so `seeded` has nothing to set"
+            "`{inner}` ignores the seed, so `seeded` has nothing to set"
         )));
     }
     Generator(Definition::Seeded(seed, Box::new(inner))).checked()

@@ -162,7 +162,11 @@ impl Checked<'_> {
         let source = self.subject.source;
         let replay = (source.generator).replay_start(source.seeding, self.subject.skip);
         let replay = replay.filter(|&start| start < self.bytes() / 4).map(|_| {
-            "One instance replays another's values within this length; --seeding apart avoids that."
+            if source.generator.replays_by_its_own_seeds() {
+                "One instance replays another's values within this length; give each its own seed in `seeded`."
+            } else {
+                "One instance replays another's values within this length; --seeding apart avoids that."
+            }
         });
         let fields = [
             ("statistic", Some(with_p_value(statistic))),

@@ -91,7 +91,8 @@ fn of_lengths(first: &Reach<'_>, lines: &[&Line<'_>]) -> Vec<String> {
     let by_rule = (statistics > 0).then(|| {
         let threshold = first.limits.threshold;
         let chance = chance(statistics, threshold);
-        format!("Long streams rejected at q under {threshold:e}: {rejected}, on {statistics} statistics (chance gives at most {chance}).")
+        let tests = first.counted_tests.map(|tests| format!(" in {tests}")).unwrap_or_default();
+        format!("Long streams rejected at q under {threshold:e}{tests}: {rejected}, on {statistics} statistics (chance gives at most {chance}).")
     });
 
     let failures = reaches().filter_map(Reach::first_called_failure);

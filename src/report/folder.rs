@@ -77,7 +77,7 @@ impl<'a> FolderReport<'a> {
             .flat_map(|part| &part.rows)
             .flat_map(|summary| {
                 let caveats = summary.caveats().into_iter();
-                caveats.map(|caveat| format!("{}: {caveat}", summary.row.source))
+                caveats.map(|caveat| format!("{}: {caveat}", summary.row))
             })
     }
 

@@ -31,7 +31,7 @@ pub(crate) use results::RESULTS_KEY_COLUMNS;
 pub(crate) use sheet::{Cell, Sheet, one_line};
 pub(crate) use statistics::{
     EVIDENCE_COLUMNS, long_extremes, long_statistics, test_statistics, testu01_statistics,
-    with_evidence_of,
+    without_idle_columns,
 };
 pub(crate) use summary::Summary;
 pub(crate) use table::{IDENTITY_COLUMNS, SOURCE_COLUMNS, identity, source_cells};

@@ -135,6 +135,14 @@ impl Sheet {
         self
     }
 
+    /// Drops the column `name` if all its cells are equal.
+    pub(crate) fn without_constant(self, name: &str) -> Self {
+        self.retain_columns(|column, mut cells| {
+            let first = cells.next();
+            column != name || (&mut cells).any(|cell| Some(cell) != first)
+        })
+    }
+
     /// The header and then each row, with `escape` applied to every text.
     pub(super) fn lines(&self, escape: impl Fn(&str) -> String) -> Vec<Vec<String>> {
         let show = |cell: &Cell| match cell {

@@ -14,13 +14,15 @@ fn columns<'a>(own: &[&'a str]) -> Vec<&'a str> {
     [own, &SOURCE_COLUMNS, &["battery"]].concat()
 }
 
-/// Drops the columns of evidence unless a battery among `lines` gives any.
-pub(crate) fn with_evidence_of<'a>(
+/// Drops the columns of evidence unless a battery among `lines` gives any, and a skip that all share.
+pub(crate) fn without_idle_columns<'a>(
     mut lines: impl Iterator<Item = &'a Line<'a>>,
     sheet: Sheet,
 ) -> Sheet {
     let is_given = lines.any(|line| line.reach().is_some_and(|reach| reach.explains));
-    sheet.retain_columns(|name, _| is_given || !EVIDENCE_COLUMNS.contains(&name))
+    sheet
+        .retain_columns(|name, _| is_given || !EVIDENCE_COLUMNS.contains(&name))
+        .without_constant("skip")
 }
 
 pub(super) fn evidence_cells(statistic: &Statistic) -> [Cell; 2] {
@@ -108,7 +110,7 @@ fn long_sheet(rows: &[Summary<'_>], choose: fn(&Milestone) -> Vec<&Statistic>) -
         "verdict",
         "engine",
     ]);
-    let mut sheet = Sheet::new(columns.into_iter().chain(EVIDENCE_COLUMNS));
+    let mut sheet = Sheet::new(columns.into_iter().chain(EVIDENCE_COLUMNS).chain(["skip"]));
     for line in rows.iter().flat_map(|summary| &summary.lines) {
         let Some(reach) = line.reach() else { continue };
         for milestone in reach.milestones().iter().chain(reach.unconfirmed()) {
@@ -135,7 +137,11 @@ fn long_sheet(rows: &[Summary<'_>], choose: fn(&Milestone) -> Vec<&Statistic>) -
                     line.name_and_version().into(),
                 ];
                 let cells = cells.into_iter().chain(last_cells(line));
-                sheet.push(cells.chain(evidence_cells(statistic)));
+                sheet.push(
+                    cells
+                        .chain(evidence_cells(statistic))
+                        .chain([line.subject.skip.into()]),
+                );
             }
         }
     }

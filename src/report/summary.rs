@@ -39,6 +39,13 @@ impl<'a> Summary<'a> {
         self.lines.iter().find(|line| line.index == battery)
     }
 
+    /// Whether it has a result or an error, or lacks a program that it needs.
+    pub(crate) fn has_begun(&self) -> bool {
+        let has_news =
+            |line: &Line<'_>| !line.score.records().is_empty() || line.battery.absence().is_some();
+        self.status == Status::Error || self.lines.iter().any(has_news)
+    }
+
     /// The line that fills one of the paper's three columns.
     pub(super) fn papers(&self, shape: Shape) -> Option<&Line<'a>> {
         self.lines.iter().find(|line| {

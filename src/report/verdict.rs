@@ -132,8 +132,8 @@ fn counts_text(tally: &Tally<'_>) -> String {
             })
         }
         _ if done == 0 => NOT_RUN.into(),
-        missing if failed == 0 => format!("at test {done} of {}", done + missing),
-        missing => format!("at test {done} of {}, {failed} failed", done + missing),
+        missing if failed == 0 => format!("tests done: {done} of {}", done + missing),
+        missing => format!("tests done: {done} of {}, {failed} failed", done + missing),
     }
 }
 

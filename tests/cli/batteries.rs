@@ -117,6 +117,8 @@ fn a_rejection_by_retests_shows_in_every_form() {
         let text = scratch.report(&format!("o --format {form}"));
         assert!(text.contains("0(2), 2 failed on retest"), "{form}: {text}");
     }
+    let page = scratch.report("o --format html");
+    assert_eq!(page.matches(">failed on retest<").count(), 2);
     assert!(
         scratch
             .report("o --format testu01")

@@ -1,5 +1,7 @@
 //! What a person is told before a run, during it and when it stops.
 
+use std::io::{BufRead, BufReader};
+
 use crate::support::{Outcome, Scratch, signal, wait_until};
 
 /// The second row's source gives nothing until the file `go` is there.
@@ -33,6 +35,28 @@ fn a_stopped_run_says_so_last_and_the_next_says_what_was_kept() {
         .exits(0)
         .says("Kept from before: 2 tests.")
         .says("4 of 4 tests, 2 of 2 rows");
+}
+
+#[test]
+fn a_stopped_pipe_is_promised_no_resumption() {
+    let scratch = Scratch::new();
+    let mut writer = scratch.start("stream lcg(2^31,65539,0)");
+    let mut test = scratch.command("test stdin --battery longrun --keep-going --out o");
+    let mut child = test.stdin(writer.stdout.take().unwrap()).spawn().unwrap();
+    let mut lines = BufReader::new(child.stderr.take().unwrap())
+        .lines()
+        .map(Result::unwrap);
+    lines.find(|line| line.starts_with("rejected: ")).unwrap();
+    signal(child.id(), "INT");
+    assert!(
+        lines
+            .last()
+            .unwrap()
+            .ends_with("another run starts afresh.")
+    );
+    child.wait().unwrap();
+    writer.kill().unwrap();
+    writer.wait().unwrap();
 }
 
 /// `script` lends the run a terminal, and takes other arguments on macOS.

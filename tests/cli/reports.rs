@@ -120,6 +120,24 @@ fn the_page_compares_only_like_with_like_and_passes_no_unfinished_row() {
 }
 
 #[test]
+fn the_page_opens_with_any_error_and_tells_rows_apart_by_their_warm_up() {
+    let scratch = Scratch::with_experiment(
+        "[[batteries]]\nname = 'smallcrush'\ntests = 1\n[[rows]]\ngenerators = ['command(false)', 'L59']\n[[rows]]\nskip = 7\ngenerators = ['L59']",
+    );
+    scratch
+        .run("run e.toml --out o")
+        .exits(1)
+        .says("rejected: L59 (skip 7): ");
+    let (opening, _) = opening_and_picture(&scratch.report("o --format html"));
+    for words in [
+        "The work on 1 row ended in an error (command(false))",
+        "rejects 2 rows (L59; L59 (skip 7))",
+    ] {
+        assert!(opening.contains(words), "{opening}");
+    }
+}
+
+#[test]
 fn a_later_pass_hides_no_rejection_in_the_same_folder() {
     let scratch = Scratch::new();
     for tests in ["smallcrush --tests 1", "longrun --max-length 2^20"] {
@@ -130,7 +148,7 @@ fn a_later_pass_hides_no_rejection_in_the_same_folder() {
     let page = scratch.report("o --format html");
     let (opening, picture) = opening_and_picture(&page);
     assert!(
-        opening.contains("L59 passed.") && opening.contains("L59 is rejected."),
+        opening.contains("L59 passed longrun.") && opening.contains("L59 is rejected."),
         "{opening}"
     );
     assert!(picture.contains("2^20 bytes, [") && !picture.contains("\"fail\""));

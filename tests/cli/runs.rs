@@ -238,6 +238,8 @@ fn a_block_of_rows_may_have_its_own_warm_up() {
     assert!(outcome.stdout.contains("Skip"), "{}", outcome.stdout);
     let skips = ["5", "1000000000"];
     assert_eq!(column(&scratch.table("out/e"), "skip"), skips);
+    let planned = scratch.run("run e.toml --dry-run --format csv").rows();
+    assert_eq!(column(&planned, "skip"), skips);
     let stored = rows(&scratch.report("out/e --show tests --format csv"));
     assert_eq!(column(&stored, "position"), skips);
     let alone = "test pcg32 --skip 1e9 --battery smallcrush --tests 1 --format csv";

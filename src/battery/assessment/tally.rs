@@ -54,6 +54,17 @@ impl<'a> Chain<'a> {
         self.retests.iter().flatten()
     }
 
+    /// How the retests of test `number` ended, if they have.
+    pub(crate) fn retest_of(&self, number: usize) -> Option<RetestOutcome> {
+        let is_its = |retest: &&Retest<'_>| {
+            retest
+                .rounds
+                .first()
+                .is_some_and(|round| round.number == number)
+        };
+        self.retests().find(is_its)?.outcome
+    }
+
     pub(crate) fn count_retests(&self, outcome: RetestOutcome) -> usize {
         let matches = |retest: &&Retest<'_>| retest.outcome == Some(outcome);
         self.retests().filter(matches).count()

@@ -19,6 +19,8 @@ impl Lineup for PapersTests {
     const NAME: &str = "longrun";
     const SUMMARY: &str =
         "the built-in battery for long streams, which resumes and uses every core";
+    const WEAKNESS: Option<&str> =
+        Some("longrun has just three kinds of test, and passes many flawed generators.");
     const VERSION: &str = VERSION;
     const TESTS: &[TestKind] = &TESTS;
     const THRESHOLD: f64 = PAPERS_THRESHOLD;

@@ -26,6 +26,8 @@ pub(crate) trait Lineup: Debug + Send + Sync + Sized + 'static {
     const NAME: &str;
     /// A line for `wordcrush list`.
     const SUMMARY: &str;
+    /// As in [`Battery`].
+    const WEAKNESS: Option<&str> = None;
     const VERSION: &str;
     const TESTS: &[TestKind];
     /// The default bound on q.
@@ -185,6 +187,10 @@ impl<L: Lineup> Battery for StreamingPlan<L> {
             line: self.limits.preview(&engine, self.limits.fold, sizes),
             warnings: Vec::from_iter(moved.then(|| odd_skip_warning(L::NAME))),
         }
+    }
+
+    fn weakness(&self) -> Option<&'static str> {
+        L::WEAKNESS
     }
 
     fn shortcut(&self) -> Option<Shortcut> {

@@ -57,7 +57,7 @@ impl Running {
             1 => String::new(),
             _ => format!("row {}, ", track.row + 1),
         };
-        let source = one_line(&plan.subject(track).source.to_string());
+        let source = one_line(&plan.rows[track.row].to_string());
         let source = shortened(&source, MOST_NAME_LETTERS);
         format!("{row}{source}: {}{what}", battery.name())
     }

@@ -5,14 +5,18 @@ use std::collections::{BTreeMap, HashMap};
 
 use crate::battery::{Extent, Progress, Unit};
 use crate::experiment::{Plan, Track};
+use crate::generator::Access;
 use crate::report::published_log2;
 use crate::store::Survey;
+use crate::system;
 
 /// To start a worker and store its result. It is all the cost of a tiny test.
 const UNIT_SECONDS: f64 = 0.015;
+/// To compute and drop a value of a generator that cannot jump.
+const SKIPPED_VALUE_SECONDS: f64 = 1e-9;
 /// The pace that is assumed weighs as much as so many seconds of estimated work.
 const PRIOR_SECONDS: f64 = 5.0;
-/// Work that takes longer than its estimate is taken to have this share of it left.
+/// Work that takes longer than its estimate is taken to need this share of its time again.
 const OVERDUE_SHARE: f64 = 0.1;
 
 /// Where a track is likely to end.
@@ -33,11 +37,15 @@ struct Work {
     in_all: f64,
     /// What an earlier run did and this one must do again.
     lost: f64,
+    /// To reach the first value that is tested.
+    warm_up: f64,
     /// How many workers it takes in all.
     units: usize,
     /// How many cores it can keep busy.
     width: usize,
     end: End,
+    /// It stops at the end of a source whose length is not known.
+    may_run_dry: bool,
     is_finished: bool,
     /// False if its program is missing.
     can_start: bool,
@@ -54,6 +62,15 @@ impl Work {
             Extent::Length { .. } if splits => (1, first.map_or(1, |first| first.threads.most)),
             Extent::Tests { .. } | Extent::Length { .. } | Extent::Whole => (1, 1),
         };
+        let generator = &subject.source.generator;
+        let skipped = match generator.access() {
+            Access::Replay | Access::Once if !splits && extent != Extent::Whole => subject.skip,
+            Access::Jump | Access::Replay | Access::Once => 0,
+        };
+        let may_run_dry = matches!(extent, Extent::Length { .. })
+            && generator.is_outside()
+            && !generator.has_plugin()
+            && subject.source.length.is_none();
         let end = match extent {
             Extent::Length {
                 log2,
@@ -71,6 +88,8 @@ impl Work {
             } else {
                 0.0
             },
+            warm_up: SKIPPED_VALUE_SECONDS * skipped as f64,
+            may_run_dry,
             units,
             width: width.max(1),
             end,
@@ -84,8 +103,8 @@ impl Work {
     fn follow(&mut self, progress: &Progress) {
         let units_done = self.units.min(progress.pieces_done as usize);
         let done = Some(progress.seconds_done).filter(|&done| done > self.lost);
-        self.done = done.unwrap_or(0.0) + UNIT_SECONDS * units_done as f64;
-        self.in_all = progress.seconds_in_all + UNIT_SECONDS * self.units as f64;
+        self.done = done.map_or(0.0, |done| self.warm_up + done) + UNIT_SECONDS * units_done as f64;
+        self.in_all = self.warm_up + progress.seconds_in_all + UNIT_SECONDS * self.units as f64;
         self.is_finished = progress.is_finished;
         self.can_start = !progress.ready.is_empty();
     }
@@ -143,6 +162,8 @@ pub(in crate::cli) struct TimeLeft {
     pub(in crate::cli) longest: Span,
     /// The likely time of each of the plan's batteries.
     pub(in crate::cli) by_battery: Vec<Span>,
+    /// Whether the end of a source may cut it short.
+    pub(super) may_run_dry: bool,
 }
 
 impl TimeLeft {
@@ -164,6 +185,8 @@ pub(in crate::cli) struct Forecast {
     paces: Vec<Pace>,
     /// Whether anything tells the time that the work takes, as nothing does under Slurm.
     is_timed: bool,
+    /// How many jobs share a core, or 1 if each has its own.
+    crowding: f64,
 }
 
 impl Forecast {
@@ -186,7 +209,14 @@ impl Forecast {
             tracks: tracks.iter().map(work).collect(),
             paces: vec![Pace::default(); plan.protocol.batteries.len()],
             is_timed: false,
+            crowding: 1.0,
         }
+    }
+
+    /// For a run on this machine, or with `None` on a cluster.
+    pub(in crate::cli) fn with_jobs(mut self, jobs: Option<usize>) -> Self {
+        self.crowding = (jobs.unwrap_or(1) as f64 / system::core_count() as f64).max(1.0);
+        self
     }
 
     /// Returns whether the track has got further.
@@ -226,11 +256,13 @@ impl Forecast {
         for (track, work) in self.tracks.iter().filter(|(_, work)| work.can_start) {
             let rest = |in_all: f64| {
                 let rest = paces[track.battery] * (in_all - work.done).max(0.0);
-                (rest - running.get(track).unwrap_or(&0.0)).max(OVERDUE_SHARE * rest)
+                let had = running.get(track).copied().unwrap_or(0.0);
+                (rest - had).max(OVERDUE_SHARE * had)
             };
             let likely = rest(work.likely(usual[track.battery]));
             left.likely.add(likely, work.width);
             left.by_battery[track.battery].add(likely, work.width);
+            left.may_run_dry |= work.may_run_dry;
             left.longest.add(rest(work.in_all), work.width);
         }
         left
@@ -251,8 +283,8 @@ impl Forecast {
             gained: self.paces.iter().map(|pace| pace.gained).sum(),
         };
         let of_battery = |pace: &Pace| match self.is_timed {
-            true => pace.ratio(all.ratio(1.0)),
-            false => 1.0,
+            true => pace.ratio(all.ratio(self.crowding)),
+            false => self.crowding,
         };
         self.paces.iter().map(of_battery).collect()
     }
@@ -337,6 +369,24 @@ mod tests {
             forecast.time_left_after(&running).likely.cpu,
             5.0 * estimate,
         );
+    }
+
+    #[test]
+    fn jobs_beyond_the_cores_gain_nothing_and_a_skip_costs_without_a_jump() {
+        let seconds = |generator: &str, jobs| {
+            let text = format!(
+                "skip = 1e13\n{LONGRUN}max_length = '2^40'\n[[rows]]\ngenerators = ['{generator}']"
+            );
+            forecast(&text)
+                .1
+                .with_jobs(Some(jobs))
+                .time_left()
+                .likely
+                .on(Some(jobs))
+        };
+        let cores = system::core_count();
+        assert_near(seconds("pcg32", 10 * cores), seconds("pcg32", cores));
+        assert_near(seconds("mt19937", 1) - seconds("pcg32", 1), 1e4);
     }
 
     #[test]

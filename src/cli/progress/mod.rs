@@ -50,10 +50,15 @@ pub(super) struct Progress {
 }
 
 impl Progress {
-    /// Says what the store already holds.
-    pub(super) fn new(survey: &Survey<'_>, tracks: &[Track], jobs: Option<usize>) -> Self {
+    /// Says what the store already holds. If `tells_all`, that includes the rejections by finished batteries.
+    pub(super) fn new(
+        survey: &Survey<'_>,
+        tracks: &[Track],
+        jobs: Option<usize>,
+        tells_all: bool,
+    ) -> Self {
         let (counter, started) = (Counter::new(survey, tracks), Instant::now());
-        let forecast = Forecast::of(survey, tracks);
+        let forecast = Forecast::of(survey, tracks).with_jobs(jobs);
         let mut progress = Self {
             screen: Screen::open(),
             fraction: 0.0,
@@ -74,7 +79,7 @@ impl Progress {
         for &track in tracks {
             let stored = progress.new_rejections(survey, track);
             // The rest are left to the table.
-            if !survey.is_finished(track) {
+            if tells_all || !survey.is_finished(track) {
                 stored.iter().for_each(say);
             }
         }

@@ -33,6 +33,9 @@ impl TimeLeft {
         let likely = rough_duration(self.likely.on(jobs));
         match self.worst(jobs).map(rough_duration) {
             Some(worst) => format!("about {likely} {what}, or {worst} if nothing is rejected"),
+            None if self.may_run_dry => {
+                format!("about {likely} {what}, unless the source ends first")
+            }
             None => format!("about {likely} {what}"),
         }
     }

@@ -201,13 +201,7 @@ fn marks(line: &Line<'_>) -> BTreeMap<usize, Mark> {
 }
 
 fn of_test(tally: &Tally<'_>, run: &TestRun<'_>) -> Option<Mark> {
-    let failed = tally
-        .chain
-        .retests()
-        .filter(|retest| retest.outcome == Some(RetestOutcome::Failed));
-    let has_failed_retest = failed
-        .filter_map(|retest| retest.rounds.first())
-        .any(|round| round.number == run.number);
+    let has_failed_retest = tally.chain.retest_of(run.number) == Some(RetestOutcome::Failed);
     let verdicts = run.outcome.verdicts(tally.thresholds);
     let judged =
         verdicts.map(|(statistic, verdict)| (statistic, verdict.is_failure() || has_failed_retest));

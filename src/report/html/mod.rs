@@ -96,7 +96,7 @@ impl Article<'_, '_> {
     }
 
     fn name(&self, row: usize) -> String {
-        self.report.rows[row].row.source.to_string()
+        self.report.rows[row].row.to_string()
     }
 
     /// Such as `longrun on the lowest bit`.

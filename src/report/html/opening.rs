@@ -5,33 +5,37 @@ use super::markup::{escape, marked_up_list};
 use super::rows::first_failures;
 use crate::battery::{Battery, LengthVerdict, Reach, Score, Shape, Tally, Verdict};
 use crate::report::agreement::{Agreement, NEAR_DOUBLINGS};
-use crate::report::line::Line;
+use crate::report::line::{Line, Status};
 use crate::report::summary::Summary;
 use crate::report::verdict::failed_retests;
 use crate::text::counted;
 
 /// More rows than this are left to the table.
-const MOST_LINKS: usize = 8;
+const MOST_LINKS: usize = 10;
 
 /// A line with the index of its row.
 type Entry<'a, 'line> = (usize, &'a Line<'line>);
 
-impl Article<'_, '_> {
+impl<'a, 'plan> Article<'a, 'plan> {
     pub(super) fn opening(&self) -> String {
         let rows = &self.report.rows;
+        if !self.report.lines().any(Line::gives_verdict) {
+            return String::new();
+        }
         let of_batteries = match &rows[..] {
             [only] => Vec::from_iter(of_one_row(only).map(|text| escape(&text))),
             _ => self.of_batteries(),
         };
-        let has_pass = rows.iter().any(|row| row.verdict() == Some("passed"));
-        let caution = has_pass
-            .then(|| "A pass means that these tests found nothing, and is no proof.".into());
         let cautions = self
             .replays()
             .into_iter()
             .chain(self.report.warnings())
-            .chain(caution);
-        let items = of_batteries.into_iter().chain(self.comparisons());
+            .chain(self.caution());
+        let items = self
+            .errors()
+            .into_iter()
+            .chain(of_batteries)
+            .chain(self.comparisons());
         let items = items.chain(cautions.map(|text| escape(&text)));
         format!(
             "<div class=\"found\"><p class=\"headline\">{}</p>\n{}</div>",
@@ -55,6 +59,38 @@ impl Article<'_, '_> {
         let present = kinds.into_iter().filter(|&(count, _)| count > 0);
         let present = Vec::from_iter(present.map(|(count, words)| format!("{count} {words}")));
         format!("{}: {}.", counted(rows.len(), "row"), present.join(", "))
+    }
+
+    fn errors(&self) -> Option<String> {
+        let rows = self.report.rows.iter().enumerate();
+        let first_error = |(index, row): (usize, &'a Summary<'plan>)| {
+            Some((
+                index,
+                row.lines.iter().find(|line| line.status == Status::Error)?,
+            ))
+        };
+        let failed = Vec::from_iter(rows.filter_map(first_error));
+        (!failed.is_empty()).then(|| {
+            let rows = counted(failed.len(), "row");
+            format!(
+                "<b class=\"error\">The work on {rows} ended in an error</b>{}.",
+                self.links(&failed)
+            )
+        })
+    }
+
+    fn caution(&self) -> Option<String> {
+        let passed = self
+            .report
+            .rows
+            .iter()
+            .find(|row| row.verdict() == Some("passed"))?;
+        let weaknesses = passed
+            .lines
+            .iter()
+            .filter_map(|line| line.battery.weakness());
+        let caution = "A pass means that these tests found nothing, and is no proof.";
+        Some(Vec::from_iter([caution].into_iter().chain(weaknesses)).join(" "))
     }
 
     fn entries(&self, battery: usize) -> Vec<Entry<'_, '_>> {
@@ -105,10 +141,7 @@ impl Article<'_, '_> {
             ));
         }
         if !open.is_empty() {
-            clauses.push(format!(
-                "has no verdict yet on {}",
-                counted(open.len(), "row")
-            ));
+            clauses.push(format!("has no verdict on {}", counted(open.len(), "row")));
         }
         let name = escape(&self.battery_name(index, battery));
         let chance = self.report.findings_of(index).join(" ");
@@ -194,10 +227,14 @@ impl Article<'_, '_> {
 }
 
 fn headline_of(only: &Summary<'_>) -> String {
-    let source = &only.row.source;
+    let source = only.row;
     match only.verdict() {
         Some("rejected") => format!("{source} is rejected."),
-        Some(_) => format!("{source} passed."),
+        Some(_) => {
+            let judging = only.lines.iter().filter(|line| line.gives_verdict());
+            let batteries = Vec::from_iter(judging.map(Line::label_with_length));
+            format!("{source} passed {}.", batteries.join(" and "))
+        }
         None => format!("{source} has no verdict."),
     }
 }

@@ -4,17 +4,19 @@ use super::Article;
 use super::markup::{escape, list, table};
 use crate::battery::Shape;
 use crate::report::agreement::{Agreement, NEAR_DOUBLINGS};
-use crate::report::line::Line;
+use crate::report::line::{Line, Status};
 use crate::report::published;
 
 impl Article<'_, '_> {
     pub(super) fn overview(&self) -> String {
         let sheet = self.report.overview(true);
         let (columns, lines) = (&sheet.columns, sheet.lines(escape));
+        let is_in_error = |row: usize| self.report.rows[row].status == Status::Error;
         let class = |column: usize, row: Option<usize>| match row
             .and_then(|row| self.agreement(row, columns.get(column + 1)?))
         {
             _ if published::is_column(&columns[column]) => " class=\"published\"",
+            _ if columns[column] == "Status" && row.is_some_and(is_in_error) => " class=\"error\"",
             _ if columns[column] == "Note" => " class=\"note\"",
             Some(Agreement::Different) => " class=\"differs\"",
             Some(Agreement::Near) => " class=\"near\"",

@@ -1,16 +1,18 @@
 //! A grid of coloured cells, as SVG. Each cell tells its test and its q when it is pointed at.
 
 use std::fmt::Write;
+use std::ops::RangeInclusive;
 
 use super::markup::escape;
 use crate::text::shortened;
 
 const PAGE_WIDTH: usize = 1170;
 const LETTER_WIDTH: usize = 7;
+const HEADING_LETTER_WIDTH: usize = 8;
 const MOST_LABEL_LETTERS: usize = 44;
 const HEAD_HEIGHT: usize = 36;
 const PANEL_GAP: usize = 22;
-const CELL_WIDTHS: (usize, usize) = (5, 28);
+const CELL_WIDTHS: RangeInclusive<usize> = 5..=28;
 
 /// From the mildest to the worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -72,11 +74,15 @@ pub(super) struct Panel {
 }
 
 impl Panel {
-    fn width(&self) -> usize {
-        self.rows
+    /// Its width, with the gap after it.
+    fn room(&self, cell_width: usize) -> usize {
+        let columns = self
+            .rows
             .iter()
             .map(Vec::len)
-            .fold(self.columns.len(), usize::max)
+            .fold(self.columns.len(), usize::max);
+        let heading = HEADING_LETTER_WIDTH * self.heading.chars().count();
+        (columns * cell_width).max(heading) + PANEL_GAP
     }
 }
 
@@ -107,10 +113,12 @@ impl Picture {
         );
         let letters = names.iter().map(|name| name.chars().count()).max();
         let margin = LETTER_WIDTH * letters.unwrap_or(0) + 8;
-        let columns: usize = self.panels.iter().map(Panel::width).sum();
-        let room = PAGE_WIDTH.saturating_sub(margin + PANEL_GAP * self.panels.len());
+        let fits = |&width: &usize| {
+            let panels = self.panels.iter().map(|panel| panel.room(width));
+            margin + panels.sum::<usize>() <= PAGE_WIDTH
+        };
         let cell = Size {
-            width: (room / columns.max(1)).clamp(CELL_WIDTHS.0, CELL_WIDTHS.1),
+            width: CELL_WIDTHS.rev().find(fits).unwrap_or(*CELL_WIDTHS.start()),
             height: if self.labels.len() > 40 { 13 } else { 18 },
         };
 
@@ -133,8 +141,7 @@ impl Picture {
                 "<g transform=\"translate({left})\">{}</g>\n",
                 panel.svg(cell)
             );
-            let heading_width = LETTER_WIDTH * panel.heading.chars().count();
-            left += (panel.width() * cell.width).max(heading_width) + PANEL_GAP;
+            left += panel.room(cell.width);
         }
         let height = HEAD_HEIGHT + self.labels.len() * cell.height;
         format!(

@@ -2,7 +2,7 @@
 
 use super::markup::{escape, list, p_text, q_text, table};
 use super::plot;
-use crate::battery::{Reach, Score, Tally};
+use crate::battery::{Reach, RetestOutcome, Score, Tally};
 use crate::report::line::Line;
 use crate::report::summary::Summary;
 use crate::report::verdict::failed_retests;
@@ -96,8 +96,13 @@ pub(super) fn first_failures(reach: &Reach<'_>) -> Vec<String> {
 fn flagged(tally: &Tally<'_>) -> String {
     let head = ["Test", "Statistic", "p", "Verdict"].map(|name| format!("<th>{name}</th>"));
     let rows = tally.flagged.iter().map(|entry| {
+        let retest = match tally.chain.retest_of(entry.test) {
+            Some(RetestOutcome::Cleared) => ", cleared on retest",
+            Some(RetestOutcome::Failed) => ", <span class=\"error\">failed on retest</span>",
+            None => "",
+        };
         format!(
-            "<td>{}</td><td>{}</td><td>{}</td><td class=\"{verdict}\">{verdict}</td>",
+            "<td>{}</td><td>{}</td><td>{}</td><td class=\"{verdict}\">{verdict}{retest}</td>",
             entry.test,
             escape(&entry.statistic.name),
             p_text(entry.statistic),
