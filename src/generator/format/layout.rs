@@ -171,13 +171,15 @@ impl Layout {
     ) -> io::Result<Self> {
         let (numbers, of_title) = after_title(seen, digits, reading)?;
         let Some(first) = numbers.first().filter(|first| first.line <= header_lines) else {
-            let start = seen
-                .first()
-                .map(|token| format!("; it starts with {}", token.place()));
-            return Err(invalid(format!(
-                "no line of its first {HEADER_LIMIT} bytes, the limit for a title, has such numbers alone{}",
-                start.unwrap_or_default()
-            )));
+            return Err(invalid(match seen.first() {
+                None => format!(
+                    "it is empty, or has only blanks and comments in its first {HEADER_LIMIT} bytes, the limit for a title"
+                ),
+                Some(token) => format!(
+                    "no line of its first {HEADER_LIMIT} bytes, the limit for a title, has such numbers alone; it starts with {}",
+                    token.place()
+                ),
+            }));
         };
         let block = Block {
             numbers,

@@ -254,6 +254,13 @@ fn npy_arrays_of_each_integer_type_keep_their_width() {
 }
 
 #[test]
+fn empty_text_is_called_empty() {
+    for text in ["", "\n", "# a comment\n"] {
+        assert_refused(text, Format::Decimal, &["it is empty"]);
+    }
+}
+
+#[test]
 fn a_bad_npy_file_is_refused_for_its_cause() {
     let cases = [
         (npy("'<u4'", "(3,)", &[0; 8]), "2 of the 3 values"),
