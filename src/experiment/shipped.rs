@@ -17,6 +17,7 @@ pub(crate) const SHIPPED: &[(&str, &str)] = shipped![
     "table3",
     "fib_groupA",
     "byte_order",
+    "second_look",
     "table3_authors",
     "longrun_full",
     "all_foldings",
