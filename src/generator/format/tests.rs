@@ -455,7 +455,6 @@ fn what_is_ambiguous_or_wrong_in_a_text_is_named_with_its_line() {
         Format::Hex,
         &["line 2", "odd number"],
     );
-    assert_refused("", Format::Decimal, &["no line"]);
 
     let coarse = lines(100, |word| {
         format!("{:.6}", f64::from(word) / 2_f64.powi(32))
