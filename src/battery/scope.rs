@@ -36,6 +36,14 @@ pub(crate) enum Extent {
 }
 
 impl Extent {
+    /// Empty unless the battery is a list of tests.
+    pub(crate) fn tests(&self) -> &[usize] {
+        match self {
+            Self::Tests { numbers, .. } => numbers,
+            Self::Length { .. } | Self::Whole => &[],
+        }
+    }
+
     pub(crate) fn goes_past_rejection(&self) -> bool {
         matches!(
             self,

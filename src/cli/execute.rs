@@ -125,8 +125,7 @@ impl Workspace {
             executor.jobs(),
             execution.stop_at_rejection,
         );
-        preview::estimate(&progress.forecast, executor.jobs());
-        preview::advise(plan, &progress.forecast, executor.jobs());
+        preview::estimate(plan, &progress.forecast, executor.jobs());
 
         let must_stop = |progress: &Progress, survey: &Survey<'_>| {
             execution.stop_at_rejection

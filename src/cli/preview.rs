@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::output::{say, warn};
-use super::progress::{Forecast, rough_duration};
+use super::progress::{Forecast, TimeLeft, rough_duration};
 use crate::battery::{Shape, Tools};
 use crate::experiment::{Plan, Row};
 
@@ -41,7 +41,7 @@ pub(super) fn describe(plan: &Plan, rows: &[&Row], tools: &Tools) {
 }
 
 /// `jobs` is `None` on a cluster, where the queue decides the time on the wall.
-pub(super) fn estimate(forecast: &Forecast, jobs: Option<usize>) {
+pub(super) fn estimate(plan: &Plan, forecast: &Forecast, jobs: Option<usize>) {
     let left = forecast.time_left();
     if left.longest.cpu == 0.0 {
         return;
@@ -52,11 +52,11 @@ pub(super) fn estimate(forecast: &Forecast, jobs: Option<usize>) {
         false => "",
     };
     say(format!("Estimate: {}.{basis}", left.describe(jobs, &what)));
+    advise(plan, &left, jobs);
 }
 
 /// For an experiment that takes long: its costliest battery, and the flags that give a first table sooner.
-pub(super) fn advise(plan: &Plan, forecast: &Forecast, jobs: Option<usize>) {
-    let left = forecast.time_left();
+fn advise(plan: &Plan, left: &TimeLeft, jobs: Option<usize>) {
     let spans = left.by_battery.iter().enumerate();
     let costliest = spans.max_by(|(_, one), (_, other)| one.cpu.total_cmp(&other.cpu));
     let is_long = left.likely.on(jobs) > LONG_SECONDS && !plan.is_single_test();

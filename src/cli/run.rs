@@ -186,8 +186,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Exit, Failure> {
     }
     if arguments.dry_run {
         let forecast = Forecast::afresh(&plan, &tracks).with_jobs(executor.jobs());
-        preview::estimate(&forecast, executor.jobs());
-        preview::advise(&plan, &forecast, executor.jobs());
+        preview::estimate(&plan, &forecast, executor.jobs());
         let format = arguments.format.of_sheets().unwrap_or_default();
         return format
             .print(&planned_rows(&plan, &indices))

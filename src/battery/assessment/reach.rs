@@ -84,6 +84,24 @@ impl Reach<'_> {
         }
     }
 
+    /// The first length at which it fails, by our rule or the battery's own.
+    pub(crate) fn first_failure_log2(&self) -> Option<u32> {
+        let failures = self
+            .rejection()
+            .into_iter()
+            .chain(self.first_called_failure());
+        failures.map(|(log2, _)| log2).min()
+    }
+
+    pub(crate) fn clean_log2(&self) -> Option<u32> {
+        match self.verdict() {
+            LengthVerdict::Clean(log2) => Some(log2),
+            LengthVerdict::Rejected(_) | LengthVerdict::Unfinished | LengthVerdict::Undefined => {
+                None
+            }
+        }
+    }
+
     /// The first failure that the battery itself declares, in any of its tests.
     pub(crate) fn first_called_failure(&self) -> Option<(u32, &Statistic)> {
         self.milestones().iter().find_map(|at| {

@@ -70,11 +70,11 @@ impl Counter {
         let (mut counts, mut counted, mut open) =
             (Counts::default(), HashMap::new(), HashMap::new());
         for &track in tracks {
-            let (all, is_stream) = match survey.plan.scope(track).extent {
-                Extent::Tests { numbers, .. } => (numbers.len(), false),
-                Extent::Length { .. } => (0, true),
-                Extent::Whole => (0, false),
-            };
+            let extent = survey.plan.scope(track).extent;
+            let (all, is_stream) = (
+                extent.tests().len(),
+                matches!(extent, Extent::Length { .. }),
+            );
             counts.tests.all += all;
             counts.streams.all += usize::from(is_stream);
             *open.entry(track.row).or_default() += 1;

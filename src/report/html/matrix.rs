@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::Article;
 use super::markup::q_text;
 use super::picture::{self, Label, Mark, Panel, Picture, Shade};
-use crate::battery::{Extent, Milestone, Reach, RetestOutcome, Score, Statistic, Tally, TestRun};
+use crate::battery::{Milestone, Reach, RetestOutcome, Score, Statistic, Tally, TestRun};
 use crate::report::line::Line;
 
 /// Past this, the picture has the rejected rows first, and leaves out the rest.
@@ -112,10 +112,7 @@ fn aligned(heading: String, columns: BTreeSet<usize>, rows: Vec<BTreeMap<usize, 
 }
 
 fn planned_tests(line: &Line<'_>) -> Vec<usize> {
-    match line.battery.scope(line.subject).extent {
-        Extent::Tests { numbers, .. } => numbers,
-        Extent::Length { .. } | Extent::Whole => Vec::new(),
-    }
+    line.battery.scope(line.subject).extent.tests().to_vec()
 }
 
 /// The entry of `name` in a list that keeps the order in which names first came.
@@ -157,7 +154,7 @@ fn by_statistic<'a>(heading: String, reach: &'a Reach<'_>) -> (Vec<&'a str>, Pan
     // PractRand's names end in parameters, which change with the length.
     let kind =
         |statistic: &'a Statistic| statistic.name.split(['(', ':']).next().unwrap_or_default();
-    let mut kinds = Vec::<(_, BTreeMap<_, _>)>::new();
+    let mut kinds = BTreeMap::<_, BTreeMap<_, _>>::new();
     for at in reach.milestones() {
         for name in BTreeSet::from_iter(at.statistics.iter().map(kind)) {
             let own = at
@@ -165,10 +162,9 @@ fn by_statistic<'a>(heading: String, reach: &'a Reach<'_>) -> (Vec<&'a str>, Pan
                 .iter()
                 .filter(|&statistic| kind(statistic) == name);
             let mark = of_length(reach, at, own).map(|mark| (at.log2_bytes as usize, mark));
-            entry(&mut kinds, name).extend(mark);
+            kinds.entry(name).or_default().extend(mark);
         }
     }
-    kinds.sort_by_key(|&(name, _)| name);
     let columns = reach.milestones().iter().map(|at| at.log2_bytes as usize);
     let (names, rows) = kinds.into_iter().unzip();
     (names, aligned(heading, columns.collect(), rows))

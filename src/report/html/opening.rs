@@ -3,7 +3,7 @@
 use super::Article;
 use super::markup::{escape, marked_up_list};
 use super::rows::first_failures;
-use crate::battery::{Battery, LengthVerdict, Reach, Score, Shape, Tally, Verdict};
+use crate::battery::{Battery, Reach, Score, Shape, Tally, Verdict};
 use crate::report::agreement::{Agreement, NEAR_DOUBLINGS};
 use crate::report::line::{Line, Status};
 use crate::report::summary::Summary;
@@ -120,7 +120,8 @@ impl<'a, 'plan> Article<'a, 'plan> {
         };
         let mut clauses = Vec::new();
         if !rejected.is_empty() {
-            let lengths = reaches(&rejected, first_failure_log2).map(|span| format!(", at {span}"));
+            let lengths = reaches(&rejected, |reach| reach.first_failure_log2())
+                .map(|span| format!(", at {span}"));
             let (rows, links) = (counted(rejected.len(), "row"), self.links(&rejected));
             clauses.push(format!(
                 "rejects {rows}{}{links}",
@@ -128,7 +129,8 @@ impl<'a, 'plan> Article<'a, 'plan> {
             ));
         }
         if !passed.is_empty() {
-            let lengths = reaches(&passed, clean_log2).map(|span| format!(", up to {span}"));
+            let lengths =
+                reaches(&passed, |reach| reach.clean_log2()).map(|span| format!(", up to {span}"));
             let links = if rejected.len() > MOST_LINKS {
                 self.links(&passed)
             } else {
@@ -206,7 +208,9 @@ impl<'a, 'plan> Article<'a, 'plan> {
                     .iter()
                     .map(|run| run.outcome.values_drawn)
                     .sum(),
-                Score::Length(reach) => first_failure_log2(reach).map_or(0, |log2| (1 << log2) / 4),
+                Score::Length(reach) => {
+                    reach.first_failure_log2().map_or(0, |log2| (1 << log2) / 4)
+                }
                 Score::Time { .. } => 0,
             };
             let rejecting = row
@@ -247,7 +251,9 @@ fn of_one_row(only: &Summary<'_>) -> impl Iterator<Item = String> {
             failures(tally)?
         )),
         Score::Length(reach) => {
-            let clean = clean_log2(reach).filter(|_| first_failure_log2(reach).is_none());
+            let clean = reach
+                .clean_log2()
+                .filter(|_| reach.first_failure_log2().is_none());
             let clean = clean.map(|log2| format!("No fault up to 2^{log2} bytes."));
             let found = Vec::from_iter(first_failures(reach).into_iter().chain(clean)).join(" ");
             (!found.is_empty()).then(|| {
@@ -279,21 +285,6 @@ fn failures(tally: &Tally<'_>) -> Option<String> {
         }
     );
     Some([vec![counts], retests].concat().join("; "))
-}
-
-fn first_failure_log2(reach: &Reach<'_>) -> Option<u32> {
-    let failures = reach
-        .rejection()
-        .into_iter()
-        .chain(reach.first_called_failure());
-    failures.map(|(log2, _)| log2).min()
-}
-
-fn clean_log2(reach: &Reach<'_>) -> Option<u32> {
-    match reach.verdict() {
-        LengthVerdict::Clean(log2) => Some(log2),
-        LengthVerdict::Rejected(_) | LengthVerdict::Unfinished | LengthVerdict::Undefined => None,
-    }
 }
 
 /// Such as `2^32 to 2^41 bytes`.
