@@ -14,6 +14,7 @@
 //! ```
 
 mod bit_names;
+mod catalog;
 mod cutoff;
 mod error;
 mod filter;
@@ -53,6 +54,7 @@ mod width_tests;
 use std::path::Path;
 
 pub(crate) use bit_names::name_bits;
+pub use catalog::catalog;
 pub(crate) use cutoff::{Cutoff, Halt};
 pub use error::ParseError;
 pub use filter::Filter;
@@ -64,7 +66,6 @@ pub use rng::{GeneratorRng, RngStream};
 pub use seeding::{SeedError, Seeding};
 pub(crate) use settle::Settled;
 pub use stream::{STALL_VARIABLE, Stream, StreamError};
-pub use syntax::catalog;
 pub use width::Width;
 
 use crate::backend::Backend;
