@@ -75,7 +75,7 @@ use interleave::Interleaved;
 use lcg::Lcg;
 use outside::Outside;
 use seeding::{InstanceSeed, InstanceSeeds};
-use shuffle::{FusedShuffle, Shuffle};
+use shuffle::{Shuffle, fuse};
 use source::Source;
 
 type BoxedStream = Box<dyn Stream + Send>;
@@ -357,9 +357,9 @@ impl Generator {
                 let mut after_lcgs = seeds.clone();
                 let lcgs = components.iter().map(|inner| inner.as_lcg(&mut after_lcgs));
                 let lcgs: Option<Vec<_>> = lcgs.collect();
-                if let Some(fused) = lcgs.and_then(|lcgs| FusedShuffle::new(backend, word, &lcgs)) {
+                if let Some(fused) = lcgs.and_then(|lcgs| fuse(backend, word, &lcgs)) {
                     *seeds = after_lcgs;
-                    return Ok(Box::new(fused));
+                    return Ok(fused);
                 }
                 Shuffle::boxed(backend, word, start_all(components, seeds)?, self.width())
             }

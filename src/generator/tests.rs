@@ -107,6 +107,24 @@ fn moduli_just_below_a_power_of_two_are_exact() {
     }
 }
 
+/// On AVX-512 such shuffles are estimated too, whatever c is. The states are again kept at the
+/// edges, and the last gap of each width is too wide.
+#[test]
+fn shuffles_of_moduli_just_below_a_power_of_two_are_exact() {
+    for width in [40, 47, 59, 63, 64] {
+        let widest_gap = 1 << (width - 40);
+        for gap in [0, 1, widest_gap, widest_gap + 1] {
+            let m: u128 = (1 << width) - gap;
+            for a in [0, 2, m / 3, 0x9e37_79b9_7f4a_7c15 % m, m - 1] {
+                for c in [0, 1 << (width - 32), m / 7, m - 3] {
+                    let text = format!("trib:lcg({m},{a},{c}),L63-25,lcg({m},1,{})", m - 1);
+                    assert_pieces_match(&text, &by_definition(&text, PIECES_TOTAL), &PIECES);
+                }
+            }
+        }
+    }
+}
+
 /// Moduli of every width, most of them at an edge between two kernels.
 pub(super) fn any_lcg() -> impl Strategy<Value = String> {
     let width = prop_oneof![1..=64u32, select(vec![32, 48, 49, 63, 64])];
@@ -140,6 +158,7 @@ proptest! {
         word in crate::word::tests::any_word(),
         pool in select(vec![
             vec!["L64_28", "L59", "L63", "lcg(2^31,65539,0)", "lcg(256,5,3)"],
+            vec!["L47-115", "L64_39", "L63-25", "L59", "lcg(2^64-59,13891176665706064842,7)"],
             vec!["L63-25", "L64_39", "L47-115", "reverse(pcg64)", "(fib:L59,L63)", "mt19937"],
         ]),
         pieces in vec(prop_oneof![0..40usize, 0..3000usize], 1..9),

@@ -11,12 +11,16 @@ mod doubles;
 #[cfg(target_arch = "x86_64")]
 mod fractions;
 mod kernel;
+#[cfg(target_arch = "x86_64")]
+mod near_wrapping;
 mod step;
 mod stream;
 mod wrapping;
 
 use std::fmt;
 
+#[cfg(target_arch = "x86_64")]
+pub(super) use near_wrapping::{Exact, NearWrapping};
 pub(super) use stream::LcgStream;
 pub(super) use wrapping::Wrapping;
 
@@ -72,18 +76,22 @@ impl Lcg {
         ((self.m - 1) as u64).leading_zeros()
     }
 
+    /// The map that equals this one and then `next`, which has the same modulus.
+    fn then(self, next: Self) -> Self {
+        Self {
+            a: Self { c: 0, ..next }.step(self.a),
+            c: next.step(self.c),
+            ..self
+        }
+    }
+
     /// The map that equals `steps` steps of this one.
     fn power(self, steps: u64) -> Self {
-        let then = |first: Self, second: Self| Self {
-            a: Self { c: 0, ..second }.step(first.a),
-            c: second.step(first.c),
-            ..self
-        };
         let mut power = Self { a: 1, c: 0, ..self };
         for bit in (0..u64::BITS - steps.leading_zeros()).rev() {
-            power = then(power, power);
+            power = power.then(power);
             if steps >> bit & 1 == 1 {
-                power = then(power, self);
+                power = power.then(self);
             }
         }
         power

@@ -21,7 +21,7 @@ impl Step for Wrapping {
     }
 }
 
-/// Any other modulus, by Shoup's method: with a/m known to 64 bits, one multiplication gives
+/// Any modulus, by Shoup's method: with a/m known to 64 bits, one multiplication gives
 /// ⌊ax/m⌋ or one less. It needs 128-bit products, which only scalar code has.
 #[derive(Clone, Copy)]
 pub(super) struct Shoup {
@@ -38,7 +38,7 @@ impl Shoup {
             m: m as u64,
             a,
             a_over_m,
-            m_minus_c: m as u64 - c,
+            m_minus_c: (m as u64).wrapping_sub(c),
         }
     }
 }

@@ -1,17 +1,25 @@
-//! Shuffles of LCGs whose moduli are all powers of two, with no queues and no merging.
+//! Shuffles of LCGs, with no queues and no merging.
 //!
 //! The word is made of a few blocks. If letter i of a block is the k-th `a` in it, value i is k
 //! steps of generator `a` from its state s at the start of the block: the top of A_i s + C_i. A
-//! table of A_i and C_i for each block leaves one multiplication a value, already in order.
+//! table of A_i and C_i for each block gives the values independently, and already in order.
 
-use super::table::{self, MAX_LETTERS, ROW, Row};
+#[cfg(target_arch = "x86_64")]
+use super::avx512::Estimated;
+use super::powers_of_two::PowersOfTwo;
 use crate::backend::Backend;
-use crate::generator::lcg::{Lcg, Wrapping};
+use crate::generator::lcg::Lcg;
 use crate::generator::stream::{after_fill, after_skip};
-use crate::generator::{Stream, StreamError};
+use crate::generator::{BoxedStream, Stream, StreamError};
 use crate::word::{Cursor, Word};
 
-/// At 20 bytes a letter, the table of a block fits the level 1 cache beside the output.
+/// AVX2 picks among eight lanes.
+pub(super) const MAX_LETTERS: usize = 8;
+
+/// The values in a row of a table.
+pub(super) const ROW: usize = 16;
+
+/// At 20 or 24 bytes a letter, the table of a block fits the level 1 cache beside the output.
 const BLOCK_SIZE: usize = 1024;
 
 /// A word with more kinds of block or of passage than this has them rebuilt as they come.
@@ -21,17 +29,51 @@ const MOST_KINDS: usize = if cfg!(test) { 3 } else { 32 };
 /// would take a tenth of the time.
 const PASSAGE_SIZE: usize = if cfg!(test) { 3 } else { 32 } * BLOCK_SIZE;
 
-pub(in crate::generator) struct FusedShuffle {
+/// The LCGs of a shuffle, with their states at the start of a block.
+pub(super) trait Components: Send + 'static {
+    /// The A and C of each value of a block.
+    type Table: Send;
+    /// What a whole block does to each state.
+    type Strides: Send;
+
+    fn tabulate(&self, letters: &[u8]) -> (Self::Table, Self::Strides);
+
+    /// Sets each state to that many steps from its seed.
+    fn seek(&mut self, parikh: &[u64]);
+
+    fn advance(&mut self, strides: &Self::Strides);
+
+    /// Writes the values of as many rows as `out` has.
+    fn evaluate(&self, table: &Self::Table, first_row: usize, out: &mut [[u32; ROW]]);
+}
+
+/// `None` unless the alphabet fits a register, and the back end has a kernel for these moduli.
+pub(in crate::generator) fn fuse(
+    backend: Backend,
+    word: &Word,
+    seeded: &[(Lcg, u64)],
+) -> Option<BoxedStream> {
+    if seeded.len() > MAX_LETTERS {
+        return None;
+    }
+    if let Some(components) = PowersOfTwo::new(backend, seeded) {
+        return FusedShuffle::boxed(backend, word, components);
+    }
+    #[cfg(target_arch = "x86_64")]
+    if let Some(components) = Estimated::new(backend, seeded) {
+        return FusedShuffle::boxed(backend, word, components);
+    }
+    None
+}
+
+struct FusedShuffle<C: Components> {
     backend: Backend,
     passage_cursor: Cursor,
     block_cursor: Cursor,
-    /// Each generator and its seed, scaled to the modulus 2^64.
-    components: Vec<(Wrapping, u64)>,
+    components: C,
     passages: Vec<Passage>,
-    blocks: Vec<Block>,
-    tables: Vec<Table>,
-    /// The states at the start of the current block.
-    states: [u64; MAX_LETTERS],
+    blocks: Vec<Block<C>>,
+    tables: Vec<Table<C>>,
     /// The current block, and how many of its values have been given.
     current: usize,
     given: usize,
@@ -46,58 +88,42 @@ struct Passage {
     blocks: Vec<usize>,
 }
 
-struct Block {
+struct Block<C: Components> {
     id: usize,
     length: usize,
     table: usize,
-    /// What the whole block does to each state.
-    multipliers: [u64; MAX_LETTERS],
-    increments: [u64; MAX_LETTERS],
+    strides: C::Strides,
 }
 
 /// It serves every block that is a prefix of `letters`: for Fibonacci or Tribonacci, all of them.
-struct Table {
+struct Table<C: Components> {
     letters: Vec<u8>,
-    rows: Vec<Row>,
+    rows: C::Table,
 }
 
-impl FusedShuffle {
-    /// `None` unless every modulus is a power of two, and the alphabet fits a register.
-    pub(in crate::generator) fn new(
-        backend: Backend,
-        word: &Word,
-        seeded: &[(Lcg, u64)],
-    ) -> Option<Self> {
-        if seeded.len() > MAX_LETTERS {
-            return None;
-        }
-        let scaled = seeded.iter().map(|&(lcg, seed)| lcg.as_wrapping(seed));
+impl<C: Components> FusedShuffle<C> {
+    fn boxed(backend: Backend, word: &Word, components: C) -> Option<BoxedStream> {
         let mut shuffle = Self {
             backend,
-            components: scaled.collect::<Option<_>>()?,
+            components,
             passage_cursor: word.cursor_with_blocks(PASSAGE_SIZE).ok()?,
             block_cursor: word.cursor_with_blocks(BLOCK_SIZE).ok()?,
             passages: Vec::new(),
             blocks: Vec::new(),
             tables: Vec::new(),
-            states: [0; _],
             current: 0,
             given: 0,
             coming: Vec::new(),
             position: 0,
         };
         shuffle.skip(0).ok()?;
-        Some(shuffle)
+        Some(Box::new(shuffle))
     }
 
     /// Moves from anywhere in a block to the start of the next.
     #[inline(always)]
     fn next_block(&mut self) -> Result<(), StreamError> {
-        let block = &self.blocks[self.current];
-        let strides = block.multipliers.into_iter().zip(block.increments);
-        for (state, (a, c)) in self.states.iter_mut().zip(strides) {
-            *state = Wrapping { a, c }.apply(*state);
-        }
+        self.components.advance(&self.blocks[self.current].strides);
         match self.coming.pop() {
             Some(block) => self.current = block,
             None => self.next_passage()?,
@@ -138,18 +164,12 @@ impl FusedShuffle {
         if let Some(known) = self.blocks.iter().position(|block| block.id == id) {
             return known;
         }
-        let mut strides = [Wrapping::IDENTITY; MAX_LETTERS];
-        let mut rows = vec![Row::default(); letters.len().div_ceil(ROW)];
-        for (index, &letter) in letters.iter().enumerate() {
-            let stride = &mut strides[usize::from(letter)];
-            *stride = stride.then(self.components[usize::from(letter)].0);
-            rows[index / ROW].set(self.backend, index % ROW, letter, *stride);
-        }
+        let (rows, strides) = self.components.tabulate(letters);
         let new = Table {
             letters: letters.to_vec(),
             rows,
         };
-        let agrees = |old: &Table| old.letters.iter().zip(letters).all(|(a, b)| a == b);
+        let agrees = |old: &Table<C>| old.letters.iter().zip(letters).all(|(a, b)| a == b);
         let table = self
             .tables
             .iter()
@@ -164,8 +184,7 @@ impl FusedShuffle {
             id,
             length: letters.len(),
             table,
-            multipliers: strides.map(|stride| stride.a),
-            increments: strides.map(|stride| stride.c),
+            strides,
         });
         self.blocks.len() - 1
     }
@@ -175,19 +194,18 @@ impl FusedShuffle {
     fn fill_from_block(&mut self, out: &mut [u32]) -> usize {
         let block = &self.blocks[self.current];
         let rows = &self.tables[block.table].rows;
-        let (rows, place) = (&rows[self.given / ROW..], self.given % ROW);
-        let (backend, letters) = (self.backend, self.components.len());
+        let (first_row, place) = (self.given / ROW, self.given % ROW);
         let mut count = (block.length - self.given).min(out.len());
         if place > 0 || out.len() < ROW {
             let mut values = [[0; ROW]];
-            table::evaluate(backend, rows, &self.states, letters, &mut values);
+            self.components.evaluate(rows, first_row, &mut values);
             count = count.min(ROW - place);
             out[..count].copy_from_slice(&values[0][place..][..count]);
         } else {
             // The last row may run past the block, into values that the next block overwrites.
             let whole_rows = count.div_ceil(ROW).min(out.len() / ROW);
             let out = &mut out.as_chunks_mut().0[..whole_rows];
-            table::evaluate(backend, rows, &self.states, letters, out);
+            self.components.evaluate(rows, first_row, out);
             count = count.min(whole_rows * ROW);
         }
         self.given += count;
@@ -195,7 +213,7 @@ impl FusedShuffle {
     }
 }
 
-impl Stream for FusedShuffle {
+impl<C: Components> Stream for FusedShuffle<C> {
     fn fill(&mut self, mut out: &mut [u32]) -> Result<(), StreamError> {
         self.position = after_fill(self.position, out)?;
         self.backend.vectorize(
@@ -225,11 +243,7 @@ impl Stream for FusedShuffle {
             .seek_block(self.position)
             .map_err(|_| StreamError::TooFar)?;
         self.given = (self.position - self.passage_cursor.position()) as usize;
-        for ((state, (map, seed)), steps) in
-            self.states.iter_mut().zip(&self.components).zip(parikh)
-        {
-            *state = map.power(steps).apply(*seed);
-        }
+        self.components.seek(&parikh);
         self.next_passage()?;
         while let Some(rest) = self.given.checked_sub(self.blocks[self.current].length) {
             self.given = rest;

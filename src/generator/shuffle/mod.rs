@@ -4,12 +4,14 @@
 //! with exactly that many values, and merges the queues. So any stream can be a component, and
 //! none is read further than the word asks.
 
+#[cfg(target_arch = "x86_64")]
+mod avx512;
 mod fused;
 mod merge;
+mod powers_of_two;
 mod steering;
-mod table;
 
-pub(super) use fused::FusedShuffle;
+pub(super) use fused::fuse;
 pub(super) use steering::Steering;
 
 use super::stream::{after_fill, after_skip};

@@ -1,4 +1,4 @@
-//! The kernels of a fused shuffle: the top 32 bits of A s + C, with s picked by a letter.
+//! Fused shuffles of LCGs whose moduli are all powers of two: one multiplication a value.
 
 #[cfg(target_arch = "aarch64")]
 use std::arch::aarch64::*;
@@ -8,13 +8,94 @@ use std::arch::x86_64::*;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 use bytemuck::cast;
 
-use crate::backend::Backend;
-use crate::backend::Level;
-use crate::generator::lcg::Wrapping;
+use super::fused::{Components, MAX_LETTERS, ROW};
+use crate::backend::{Backend, Level};
+use crate::generator::lcg::{Lcg, Wrapping};
 
-/// AVX2 picks among eight lanes.
-pub(super) const MAX_LETTERS: usize = 8;
-pub(super) const ROW: usize = 16;
+pub(super) struct PowersOfTwo {
+    backend: Backend,
+    /// Each generator and its seed, scaled to the modulus 2^64.
+    seeded: Vec<(Wrapping, u64)>,
+    states: [u64; MAX_LETTERS],
+}
+
+pub(super) struct Strides {
+    multipliers: [u64; MAX_LETTERS],
+    increments: [u64; MAX_LETTERS],
+}
+
+impl PowersOfTwo {
+    pub(super) fn new(backend: Backend, seeded: &[(Lcg, u64)]) -> Option<Self> {
+        let scaled = seeded.iter().map(|&(lcg, seed)| lcg.as_wrapping(seed));
+        Some(Self {
+            backend,
+            seeded: scaled.collect::<Option<_>>()?,
+            states: [0; _],
+        })
+    }
+}
+
+impl Components for PowersOfTwo {
+    type Table = Vec<Row>;
+    type Strides = Strides;
+
+    fn tabulate(&self, letters: &[u8]) -> (Vec<Row>, Strides) {
+        let mut strides = [Wrapping::IDENTITY; MAX_LETTERS];
+        let mut rows = vec![Row::default(); letters.len().div_ceil(ROW)];
+        for (index, &letter) in letters.iter().enumerate() {
+            let stride = &mut strides[usize::from(letter)];
+            *stride = stride.then(self.seeded[usize::from(letter)].0);
+            rows[index / ROW].set(self.backend, index % ROW, letter, *stride);
+        }
+        let strides = Strides {
+            multipliers: strides.map(|stride| stride.a),
+            increments: strides.map(|stride| stride.c),
+        };
+        (rows, strides)
+    }
+
+    fn seek(&mut self, parikh: &[u64]) {
+        for ((state, (map, seed)), &steps) in self.states.iter_mut().zip(&self.seeded).zip(parikh) {
+            *state = map.power(steps).apply(*seed);
+        }
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, strides: &Strides) {
+        let strides = strides.multipliers.into_iter().zip(strides.increments);
+        for (state, (a, c)) in self.states.iter_mut().zip(strides) {
+            *state = Wrapping { a, c }.apply(*state);
+        }
+    }
+
+    #[inline(always)]
+    fn evaluate(&self, table: &Vec<Row>, first_row: usize, out: &mut [[u32; ROW]]) {
+        let (rows, states) = (&table[first_row..], &self.states);
+        match self.backend.level() {
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: a `Backend` has this level only where the processor has been checked for it.
+            Level::Avx512 => unsafe { evaluate_avx512(rows, states, out) },
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: as above.
+            Level::Avx2 if self.seeded.len() <= 4 => unsafe {
+                evaluate_avx2::<4>(rows, states, out)
+            },
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: as above.
+            Level::Avx2 => unsafe { evaluate_avx2::<MAX_LETTERS>(rows, states, out) },
+            #[cfg(target_arch = "aarch64")]
+            // SAFETY: a `Backend` has this level only where the processor has been checked for it.
+            Level::Neon => unsafe { evaluate_neon(rows, states, out) },
+            _ => {
+                for (values, row) in out.iter_mut().zip(rows) {
+                    for (place, value) in values.iter_mut().enumerate() {
+                        *value = row.value(place, states);
+                    }
+                }
+            }
+        }
+    }
+}
 
 /// The letter, A and C of 16 values. Each field is whole cache lines.
 #[derive(Clone, Default)]
@@ -37,7 +118,7 @@ fn half_of_a(backend: Backend, place: usize, half: usize) -> (usize, usize) {
 }
 
 impl Row {
-    pub(super) fn set(&mut self, backend: Backend, place: usize, letter: u8, map: Wrapping) {
+    fn set(&mut self, backend: Backend, place: usize, letter: u8, map: Wrapping) {
         self.letters[place] = letter.into();
         for half in 0..2 {
             let (line, lane) = half_of_a(backend, place, half);
@@ -52,39 +133,6 @@ impl Row {
         let c = self.c[place % 2][place / 2];
         let state = states[self.letters[place] as usize % MAX_LETTERS];
         (Wrapping { a, c }.apply(state) >> 32) as u32
-    }
-}
-
-/// Writes the values of as many rows as `out` has.
-#[inline(always)]
-#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
-pub(super) fn evaluate(
-    backend: Backend,
-    rows: &[Row],
-    states: &[u64; MAX_LETTERS],
-    letters: usize,
-    out: &mut [[u32; ROW]],
-) {
-    match backend.level() {
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: a `Backend` has this level only where the processor has been checked for it.
-        Level::Avx512 => unsafe { evaluate_avx512(rows, states, out) },
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: as above.
-        Level::Avx2 if letters <= 4 => unsafe { evaluate_avx2::<4>(rows, states, out) },
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: as above.
-        Level::Avx2 => unsafe { evaluate_avx2::<MAX_LETTERS>(rows, states, out) },
-        #[cfg(target_arch = "aarch64")]
-        // SAFETY: a `Backend` has this level only where the processor has been checked for it.
-        Level::Neon => unsafe { evaluate_neon(rows, states, out) },
-        _ => {
-            for (values, row) in out.iter_mut().zip(rows) {
-                for (place, value) in values.iter_mut().enumerate() {
-                    *value = row.value(place, states);
-                }
-            }
-        }
     }
 }
 
