@@ -241,15 +241,15 @@ fn assert_stock_agrees_with(folder: &str) -> usize {
     trials.sort_by_cached_key(|_| rand_core::Rng::next_u32(&mut lots));
     for (row, test) in trials.into_iter().take(most) {
         let is_of_row = |statistic: &Row| {
-            ["generator", "seed"]
+            ["generator", "seed", "seeding"]
                 .iter()
                 .all(|&name| statistic[name] == row[name])
         };
         let mut stored = statistics.clone();
         stored.retain(|statistic| is_of_row(statistic) && statistic["test"] == *test);
         let rerun = format!(
-            "test {} --seed {} --skip {} --battery bigcrush --tests {test} --engine stock --format csv",
-            row["generator"], row["seed"], stored[0]["position"]
+            "test {} --seed {} --seeding {} --skip {} --battery bigcrush --tests {test} --engine stock --format csv",
+            row["generator"], row["seed"], row["seeding"], stored[0]["position"]
         );
         assert_equal(&stored, &Scratch::new().run(&rerun).exits(0).rows(), "fast");
     }
@@ -267,7 +267,7 @@ fn stock_agrees_with_table2() {
 #[test]
 #[ignore = "takes a minute of CPU time"]
 fn stock_agrees_with_table3() {
-    assert!(assert_stock_agrees_with("table3") > 9);
+    assert_eq!(assert_stock_agrees_with("table3"), 67);
 }
 
 #[cfg(testu01)]
