@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::disk::Store;
 use super::error::StoreError;
 use super::shelf::{Room, Shelf};
-use crate::battery::{Assessment, Candidate, Progress, Records};
+use crate::battery::{Assessment, Candidate, Progress, Records, Unit};
 use crate::experiment::{Plan, Track};
 
 pub(crate) struct Survey<'a> {
@@ -149,6 +149,17 @@ impl<'a> Survey<'a> {
             .filter_map(|record| record.outcome.series());
         let bytes: u64 = series.map(|series| series.bytes).sum();
         Ok(bytes + self.state(track).progress.pieces_done)
+    }
+
+    /// Whether `track` must go over its stored part again, as a long stream does without a checkpoint.
+    pub(crate) fn starts_again(&self, track: Track) -> bool {
+        let progress = &self.state(track).progress;
+        let repeats = |next: &Candidate| match next.unit {
+            Unit::Whole => true,
+            Unit::Turn => self.headway(track).is_ok_and(|bytes| bytes == 0),
+            Unit::Tests { .. } => false,
+        };
+        progress.seconds_done > 0.0 && progress.ready.first().is_some_and(repeats)
     }
 
     /// The estimated CPU time that `track` still needs, if it rejects nothing.

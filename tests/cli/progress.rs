@@ -108,3 +108,19 @@ fn the_plan_names_the_costly_part_and_a_way_round_it_that_works() {
     let quick = scratch.run("run smoke --dry-run").exits(0);
     assert!(!quick.stderr.contains("sooner"), "{}", quick.stderr);
 }
+
+#[test]
+fn a_long_stream_without_its_checkpoint_is_said_to_start_again() {
+    let scratch = Scratch::new();
+    let to = |log2: u32| {
+        let test = "test chacha8 --battery longrun --out o --checkpoint-seconds 0";
+        scratch
+            .run(&format!("{test} --max-length 2^{log2}"))
+            .exits(0)
+    };
+    for kept in [to(22), to(23).says("part of 1 long stream")] {
+        assert!(!kept.stderr.contains("Starting again"), "{}", kept.stderr);
+    }
+    scratch.shell("rm -r o/store/checkpoints").exits(0);
+    to(24).says("Starting again, for want of a checkpoint: 1 long stream.");
+}

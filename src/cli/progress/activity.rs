@@ -47,8 +47,7 @@ impl Running {
                     .map(|name| format!(" ({name})"));
                 format!(" test {}{}", numbers[0], name.unwrap_or_default())
             }
-            (Unit::Turn, Some(Extent::Length { log2, .. })) => format!(", past 2^{log2} bytes"),
-            (Unit::Whole, Some(Extent::Length { log2, .. })) => {
+            (Unit::Turn | Unit::Whole, Some(Extent::Length { log2, .. })) => {
                 format!(", results stored to 2^{log2} bytes")
             }
             (Unit::Turn | Unit::Whole, _) => String::new(),

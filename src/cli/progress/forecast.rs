@@ -1,9 +1,8 @@
 //! The time that a run still needs: the batteries' own estimates, corrected by the pace so far.
 
-use std::borrow::Borrow;
 use std::collections::{BTreeMap, HashMap};
 
-use crate::battery::{Extent, Progress, Unit};
+use crate::battery::{Extent, Progress};
 use crate::experiment::{Plan, Track};
 use crate::generator::Access;
 use crate::report::published_log2;
@@ -37,6 +36,8 @@ struct Work {
     in_all: f64,
     /// What an earlier run did and this one must do again.
     lost: f64,
+    /// The real core-seconds that have gone into that, and so tell nothing of the pace yet.
+    spent_again: f64,
     /// To reach the first value that is tested.
     warm_up: f64,
     /// How many workers it takes in all.
@@ -52,11 +53,10 @@ struct Work {
 }
 
 impl Work {
-    fn new(plan: &Plan, track: Track, progress: &Progress) -> Self {
+    fn new(plan: &Plan, track: Track, progress: &Progress, starts_again: bool) -> Self {
         let (subject, extent) = (plan.subject(track), plan.scope(track).extent);
         let splits = subject.source.splits();
         let first = progress.ready.first();
-        let starts_again = first.is_some_and(|first| first.unit == Unit::Whole);
         let (units, width) = match &extent {
             Extent::Tests { numbers, .. } if splits => (numbers.len(), numbers.len()),
             Extent::Length { .. } if splits => (1, first.map_or(1, |first| first.threads.most)),
@@ -88,6 +88,7 @@ impl Work {
             } else {
                 0.0
             },
+            spent_again: 0.0,
             warm_up: SKIPPED_VALUE_SECONDS * skipped as f64,
             may_run_dry,
             units,
@@ -192,21 +193,20 @@ pub(in crate::cli) struct Forecast {
 impl Forecast {
     /// Before any work is done.
     pub(in crate::cli) fn afresh(plan: &Plan, tracks: &[Track]) -> Self {
-        Self::new(plan, tracks, |track| plan.outlook(track))
+        let work = |track| Work::new(plan, track, &plan.outlook(track), false);
+        Self::new(plan, tracks, work)
     }
 
     pub(in crate::cli) fn of(survey: &Survey<'_>, tracks: &[Track]) -> Self {
-        Self::new(survey.plan, tracks, |track| &survey.state(track).progress)
+        Self::new(survey.plan, tracks, |track| {
+            let progress = &survey.state(track).progress;
+            Work::new(survey.plan, track, progress, survey.starts_again(track))
+        })
     }
 
-    fn new<P: Borrow<Progress>>(
-        plan: &Plan,
-        tracks: &[Track],
-        progress: impl Fn(Track) -> P,
-    ) -> Self {
-        let work = |&track: &Track| (track, Work::new(plan, track, progress(track).borrow()));
+    fn new(plan: &Plan, tracks: &[Track], work: impl Fn(Track) -> Work) -> Self {
         Self {
-            tracks: tracks.iter().map(work).collect(),
+            tracks: tracks.iter().map(|&track| (track, work(track))).collect(),
             paces: vec![Pace::default(); plan.protocol.batteries.len()],
             is_timed: false,
             crowding: 1.0,
@@ -226,13 +226,20 @@ impl Forecast {
         };
         let before = work.done;
         work.follow(progress);
-        self.paces[track.battery].gained += (work.done - before).max(0.0);
+        let pace = &mut self.paces[track.battery];
+        if work.done > before {
+            pace.gained += work.done - before;
+            pace.spent += std::mem::take(&mut work.spent_again);
+        }
         work.done > before
     }
 
     /// Notes the core-seconds that went into what the track has stored.
     pub(super) fn charge(&mut self, track: Track, seconds: f64) {
-        self.paces[track.battery].spent += seconds;
+        match self.tracks.get_mut(&track) {
+            Some(work) if work.lost > work.done => work.spent_again += seconds,
+            _ => self.paces[track.battery].spent += seconds,
+        }
         self.is_timed = true;
     }
 
@@ -256,7 +263,7 @@ impl Forecast {
         for (track, work) in self.tracks.iter().filter(|(_, work)| work.can_start) {
             let rest = |in_all: f64| {
                 let rest = paces[track.battery] * (in_all - work.done).max(0.0);
-                let had = running.get(track).copied().unwrap_or(0.0);
+                let had = work.spent_again + running.get(track).copied().unwrap_or(0.0);
                 (rest - had).max(OVERDUE_SHARE * had)
             };
             let likely = rest(work.likely(usual[track.battery]));
@@ -271,7 +278,8 @@ impl Forecast {
     /// How much of the likely work is done, from 0 to 1.
     pub(super) fn fraction(&self, left: &TimeLeft, running: &HashMap<Track, f64>) -> f64 {
         let (paces, tracks) = (self.paces(), self.tracks.iter());
-        let stored = tracks.map(|(track, work)| paces[track.battery] * work.done);
+        let stored =
+            tracks.map(|(track, work)| paces[track.battery] * work.done + work.spent_again);
         let done: f64 = stored.chain(running.values().copied()).sum();
         done / (done + left.likely.cpu).max(f64::MIN_POSITIVE)
     }
@@ -369,6 +377,22 @@ mod tests {
             forecast.time_left_after(&running).likely.cpu,
             5.0 * estimate,
         );
+    }
+
+    #[test]
+    fn a_stream_that_starts_again_needs_all_its_time_and_keeps_the_pace() {
+        let (plan, fresh) = forecast(&format!("{LONGRUN}[[rows]]\ngenerators = ['pcg32']"));
+        let whole = fresh.time_left().likely.cpu;
+        let mut stored = plan.outlook(FIRST);
+        stored.seconds_done = 0.5 * stored.seconds_in_all;
+        let work = |track| Work::new(&plan, track, &stored, true);
+        let mut again = Forecast::new(&plan, &[FIRST], work);
+        assert_near(again.time_left().likely.cpu, whole);
+        again.charge(FIRST, 0.5 * whole);
+        assert_near(again.time_left().likely.cpu, 0.5 * whole);
+        advance(&plan, &mut again, 0.75, false);
+        again.charge(FIRST, 0.25 * whole);
+        assert_near(again.time_left().likely.cpu, 0.25 * whole);
     }
 
     #[test]

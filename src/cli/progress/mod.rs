@@ -76,6 +76,13 @@ impl Progress {
         if let Some(kept) = &progress.kept {
             say(format!("Kept from before: {kept}."));
         }
+        let again = tracks.iter().filter(|&&track| survey.starts_again(track));
+        if let count @ 1.. = again.count() {
+            let streams = counted(count, "long stream");
+            say(format!(
+                "Starting again, for want of a checkpoint: {streams}."
+            ));
+        }
         for &track in tracks {
             let stored = progress.new_rejections(survey, track);
             // The rest are left to the table.
