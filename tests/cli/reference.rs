@@ -1,6 +1,6 @@
 //! Each engine of the build against results recorded from TestU01 itself.
 
-use crate::support::{ENGINES, REPOSITORY, Row, Scratch, column, rows};
+use crate::support::{ENGINES, REPOSITORY, Row, Scratch, cells, column, rows};
 
 fn recorded(file: &str, generator: &str, battery: &str) -> Vec<Row> {
     let mut all =
@@ -209,21 +209,43 @@ fn the_committed_bigcrush_run_is_equal() {
     assert_equal(&stored, &recorded_bigcrush(), "fast");
 }
 
-/// The authors' script counts every statistic with q < 1e-3, and has room for 19.
+fn sum(row: &Row, columns: [&str; 2]) -> u32 {
+    let counts = columns.map(|column| row[column].parse::<u32>().unwrap());
+    counts.iter().sum()
+}
+
+/// The authors' script counts every statistic with q < 1e-3.
+fn as_the_script_counts(row: &Row) -> u32 {
+    sum(row, ["failed", "suspect_1e-3"])
+}
+
+fn published(table: &str) -> Vec<Row> {
+    let file = format!("{REPOSITORY}/src/report/published/paper_{table}.csv");
+    rows(&std::fs::read_to_string(file).unwrap())
+}
+
+/// The script has room for 19 statistics.
 #[test]
 fn table2_in_the_authors_byte_order_gives_the_papers_counts() {
-    let number = |row: &Row, column: &str| row[column].parse::<u32>().unwrap();
     let ours: Vec<_> = committed("byte_order", "rows")
         .iter()
-        .map(|row| (number(row, "failed") + number(row, "suspect_1e-3")).min(19))
+        .map(|row| as_the_script_counts(row).min(19).to_string())
         .collect();
-    let paper = format!("{REPOSITORY}/src/report/published/paper_table2.csv");
-    let paper = rows(&std::fs::read_to_string(paper).unwrap());
-    let published: Vec<_> = paper
-        .iter()
-        .map(|row| number(row, "bigcrush_failed"))
-        .collect();
-    assert_eq!(ours, published);
+    assert_eq!(ours, column(&published("table2"), "bigcrush_failed"));
+}
+
+#[test]
+fn the_authors_program_for_fib2_gives_the_papers_counts() {
+    let ours = committed("table3_authors", "rows");
+    let mut paper = published("table3");
+    paper.retain(|row| cells(row, ["word", "group"]) == ["Fib2", "A"]);
+    assert_eq!(paper.len(), 14);
+    for row in &paper {
+        let stream = format!("swap(fib2:{})", cells(row, ["g0", "g1", "g2"]).join(","));
+        let own = ours.iter().find(|own| own["generator"] == stream).unwrap();
+        let count = sum(row, ["bigcrush_failed", "bigcrush_suspect"]);
+        assert_eq!(as_the_script_counts(own), count, "{stream}");
+    }
 }
 
 /// Reruns one test of the rows that have all of BigCrush, and says how many have it. Of more than
@@ -275,6 +297,13 @@ fn stock_agrees_with_table3() {
 #[ignore = "takes a minute of CPU time"]
 fn stock_agrees_with_byte_order() {
     assert_eq!(assert_stock_agrees_with("byte_order"), 7);
+}
+
+#[cfg(testu01)]
+#[test]
+#[ignore = "takes a minute of CPU time"]
+fn stock_agrees_with_table3_authors() {
+    assert_eq!(assert_stock_agrees_with("table3_authors"), 28);
 }
 
 #[test]
