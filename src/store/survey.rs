@@ -1,6 +1,7 @@
 //! How far a store has got with a plan.
 
 use std::collections::{HashMap, HashSet};
+use std::sync::OnceLock;
 
 use super::disk::Store;
 use super::error::StoreError;
@@ -23,6 +24,8 @@ pub(crate) struct TrackState {
     pub(crate) progress: Progress,
     /// Why the latest attempt failed, if the track is unfinished.
     pub(crate) failure: Option<String>,
+    /// Found on demand, since it takes a reading of the checkpoint.
+    seconds_kept: OnceLock<f64>,
 }
 
 impl<'a> Survey<'a> {
@@ -66,6 +69,7 @@ impl<'a> Survey<'a> {
             records,
             progress,
             failure,
+            seconds_kept: OnceLock::new(),
         };
         self.tracks.insert(track, state);
         Ok(())
@@ -78,6 +82,7 @@ impl<'a> Survey<'a> {
             records,
             failure: failure.filter(|_| !progress.is_finished),
             progress,
+            seconds_kept: OnceLock::new(),
         };
         self.tracks.insert(track, state);
     }
@@ -140,10 +145,14 @@ impl<'a> Survey<'a> {
         &self.state(track).progress.ready
     }
 
+    fn checkpoints(&self, track: Track) -> Result<Records, StoreError> {
+        let shelf = self.shelf(Room::Checkpoints, track, &mut Vec::new())?;
+        Ok(shelf.records())
+    }
+
     /// Grows with all work on `track` that a later attempt will not have to repeat.
     pub(crate) fn headway(&self, track: Track) -> Result<u64, StoreError> {
-        let checkpoints = self.shelf(Room::Checkpoints, track, &mut Vec::new())?;
-        let checkpoints = checkpoints.records();
+        let checkpoints = self.checkpoints(track)?;
         let series = checkpoints
             .iter()
             .filter_map(|record| record.outcome.series());
@@ -151,15 +160,27 @@ impl<'a> Survey<'a> {
         Ok(bytes + self.state(track).progress.pieces_done)
     }
 
-    /// Whether `track` must go over its stored part again, as a long stream does without a checkpoint.
+    /// The estimated CPU time of the stored work on `track` that a new attempt will not repeat. A
+    /// long stream goes on from its checkpoint, which may be gone or lie behind its stored lengths.
+    pub(crate) fn seconds_kept(&self, track: Track) -> f64 {
+        let state = self.state(track);
+        let stored = state.progress.seconds_done;
+        let next = self.ready(track).first().map(|next| &next.unit);
+        *state.seconds_kept.get_or_init(|| match next {
+            Some(Unit::Whole) => 0.0,
+            Some(Unit::Turn) if stored > 0.0 => {
+                // If they cannot be read, the worker will say so.
+                let checkpoints = self.checkpoints(track).unwrap_or_default();
+                let (battery, subject) = (self.plan.battery(track), self.plan.subject(track));
+                stored.min(battery.progress(subject, &checkpoints).seconds_done)
+            }
+            Some(Unit::Turn | Unit::Tests { .. }) | None => stored,
+        })
+    }
+
+    /// Whether `track` must go over all of its stored part again.
     pub(crate) fn starts_again(&self, track: Track) -> bool {
-        let progress = &self.state(track).progress;
-        let repeats = |next: &Candidate| match next.unit {
-            Unit::Whole => true,
-            Unit::Turn => self.headway(track).is_ok_and(|bytes| bytes == 0),
-            Unit::Tests { .. } => false,
-        };
-        progress.seconds_done > 0.0 && progress.ready.first().is_some_and(repeats)
+        self.state(track).progress.seconds_done > 0.0 && self.seconds_kept(track) == 0.0
     }
 
     /// The estimated CPU time that `track` still needs, if it rejects nothing.
@@ -168,6 +189,71 @@ impl<'a> Survey<'a> {
         if progress.ready.is_empty() {
             return 0.0;
         }
-        (progress.seconds_in_all - progress.seconds_done).max(0.0)
+        (progress.seconds_in_all - self.seconds_kept(track)).max(0.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::path::Path;
+
+    use super::*;
+    use crate::battery::{Outcome, Record, Tools};
+    use crate::experiment::Experiment;
+    use crate::runner::worker::in_memory;
+
+    const TRACK: Track = Track { battery: 0, row: 0 };
+
+    fn plan(log2: u32) -> Plan {
+        let text = format!(
+            "[[batteries]]\nname = 'longrun'\nmax_length = '2^{log2}'\n[[rows]]\ngenerators = ['pcg32']"
+        );
+        let experiment = Experiment::from_bytes(Path::new("e.toml"), text.as_bytes()).unwrap();
+        let plan = experiment.plan(&mut Tools::default(), &mut |_| Ok(String::new()));
+        plan.unwrap()
+    }
+
+    fn records(log2: u32) -> Vec<Record> {
+        let plan = plan(log2);
+        let (battery, subject) = (plan.battery(TRACK), plan.subject(TRACK));
+        let (records, failure) = in_memory::run(battery, subject, &Tools::default(), 1);
+        assert!(failure.is_none(), "{failure:?}");
+        records.iter().cloned().collect()
+    }
+
+    fn checkpoint(record: Record) -> Record {
+        let outcome = Outcome::Checkpoint {
+            so_far: record.outcome.series().unwrap().clone(),
+            state: String::new(),
+        };
+        Record { outcome, ..record }
+    }
+
+    #[test]
+    fn a_long_stream_needs_all_the_time_past_its_checkpoint() {
+        let folder = tempfile::tempdir().unwrap();
+        let (store, _lock) = Store::claim(folder.path()).unwrap();
+        let plan = plan(24);
+        let source = plan.subject(TRACK).source;
+        let add = |room, records| {
+            let shelf = store.shelf(room, source, "longrun", &mut Vec::new());
+            shelf.unwrap().add(source, records).unwrap();
+        };
+        let mut survey = Survey::take(&store, &plan).unwrap();
+        let whole = survey.seconds_left(TRACK);
+        assert!(!survey.starts_again(TRACK));
+
+        add(Room::Records, records(23));
+        survey.refresh(TRACK).unwrap();
+        assert_eq!(survey.seconds_left(TRACK), whole);
+        assert!(survey.starts_again(TRACK));
+
+        for (log2, share_left) in [(22, 0.75), (23, 0.5)] {
+            let checkpoints = records(log2).into_iter().map(checkpoint);
+            add(Room::Checkpoints, checkpoints.collect());
+            survey.refresh(TRACK).unwrap();
+            assert!((survey.seconds_left(TRACK) / whole - share_left).abs() < 1e-9);
+            assert!(!survey.starts_again(TRACK));
+        }
     }
 }

@@ -34,8 +34,10 @@ enum End {
 struct Work {
     done: f64,
     in_all: f64,
-    /// What an earlier run did and this one must do again.
-    lost: f64,
+    /// The part of what earlier runs stored that this one need not do again.
+    kept: f64,
+    /// All that they stored, if that is more. The store shows no progress until this run is past it.
+    to_regain: Option<f64>,
     /// The real core-seconds that have gone into that, and so tell nothing of the pace yet.
     spent_again: f64,
     /// To reach the first value that is tested.
@@ -53,7 +55,7 @@ struct Work {
 }
 
 impl Work {
-    fn new(plan: &Plan, track: Track, progress: &Progress, starts_again: bool) -> Self {
+    fn new(plan: &Plan, track: Track, progress: &Progress, kept: f64) -> Self {
         let (subject, extent) = (plan.subject(track), plan.scope(track).extent);
         let splits = subject.source.splits();
         let first = progress.ready.first();
@@ -83,11 +85,8 @@ impl Work {
         let mut work = Self {
             done: 0.0,
             in_all: 0.0,
-            lost: if starts_again {
-                progress.seconds_done
-            } else {
-                0.0
-            },
+            kept,
+            to_regain: Some(progress.seconds_done).filter(|&stored| stored > kept),
             spent_again: 0.0,
             warm_up: SKIPPED_VALUE_SECONDS * skipped as f64,
             may_run_dry,
@@ -103,8 +102,11 @@ impl Work {
 
     fn follow(&mut self, progress: &Progress) {
         let units_done = self.units.min(progress.pieces_done as usize);
-        let done = Some(progress.seconds_done).filter(|&done| done > self.lost);
-        self.done = done.map_or(0.0, |done| self.warm_up + done) + UNIT_SECONDS * units_done as f64;
+        self.to_regain
+            .take_if(|&mut stored| progress.seconds_done > stored);
+        let done = self.to_regain.map_or(progress.seconds_done, |_| self.kept);
+        let warm_up = if done > 0.0 { self.warm_up } else { 0.0 };
+        self.done = warm_up + done + UNIT_SECONDS * units_done as f64;
         self.in_all = self.warm_up + progress.seconds_in_all + UNIT_SECONDS * self.units as f64;
         self.is_finished = progress.is_finished;
         self.can_start = !progress.ready.is_empty();
@@ -193,14 +195,14 @@ pub(in crate::cli) struct Forecast {
 impl Forecast {
     /// Before any work is done.
     pub(in crate::cli) fn afresh(plan: &Plan, tracks: &[Track]) -> Self {
-        let work = |track| Work::new(plan, track, &plan.outlook(track), false);
+        let work = |track| Work::new(plan, track, &plan.outlook(track), 0.0);
         Self::new(plan, tracks, work)
     }
 
     pub(in crate::cli) fn of(survey: &Survey<'_>, tracks: &[Track]) -> Self {
         Self::new(survey.plan, tracks, |track| {
             let progress = &survey.state(track).progress;
-            Work::new(survey.plan, track, progress, survey.starts_again(track))
+            Work::new(survey.plan, track, progress, survey.seconds_kept(track))
         })
     }
 
@@ -237,7 +239,7 @@ impl Forecast {
     /// Notes the core-seconds that went into what the track has stored.
     pub(super) fn charge(&mut self, track: Track, seconds: f64) {
         match self.tracks.get_mut(&track) {
-            Some(work) if work.lost > work.done => work.spent_again += seconds,
+            Some(work) if work.to_regain.is_some() => work.spent_again += seconds,
             _ => self.paces[track.battery].spent += seconds,
         }
         self.is_timed = true;
@@ -380,19 +382,21 @@ mod tests {
     }
 
     #[test]
-    fn a_stream_that_starts_again_needs_all_its_time_and_keeps_the_pace() {
+    fn a_stream_needs_the_time_past_its_checkpoint_and_keeps_the_pace() {
         let (plan, fresh) = forecast(&format!("{LONGRUN}[[rows]]\ngenerators = ['pcg32']"));
         let whole = fresh.time_left().likely.cpu;
         let mut stored = plan.outlook(FIRST);
         stored.seconds_done = 0.5 * stored.seconds_in_all;
-        let work = |track| Work::new(&plan, track, &stored, true);
-        let mut again = Forecast::new(&plan, &[FIRST], work);
-        assert_near(again.time_left().likely.cpu, whole);
-        again.charge(FIRST, 0.5 * whole);
-        assert_near(again.time_left().likely.cpu, 0.5 * whole);
-        advance(&plan, &mut again, 0.75, false);
-        again.charge(FIRST, 0.25 * whole);
-        assert_near(again.time_left().likely.cpu, 0.25 * whole);
+        for kept in [0.0, 0.25, 0.5] {
+            let work = |track| Work::new(&plan, track, &stored, kept * stored.seconds_in_all);
+            let mut again = Forecast::new(&plan, &[FIRST], work);
+            assert_near(again.time_left().likely.cpu, (1.0 - kept) * whole);
+            again.charge(FIRST, (0.5 - kept) * whole);
+            assert_near(again.time_left().likely.cpu, 0.5 * whole);
+            advance(&plan, &mut again, 0.75, false);
+            again.charge(FIRST, 0.25 * whole);
+            assert_near(again.time_left().likely.cpu, 0.25 * whole);
+        }
     }
 
     #[test]

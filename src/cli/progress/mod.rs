@@ -239,8 +239,7 @@ impl Progress {
 fn kept(survey: &Survey<'_>, tracks: &[Track], counts: Counts) -> Option<String> {
     let resumes = |&&track: &&Track| {
         let mut ready = survey.ready(track).iter();
-        ready.any(|candidate| candidate.unit == Unit::Turn)
-            && survey.headway(track).is_ok_and(|bytes| bytes > 0)
+        ready.any(|candidate| candidate.unit == Unit::Turn) && survey.seconds_kept(track) > 0.0
     };
     let resumed = tracks.iter().filter(resumes).count();
     let begun = (resumed > 0).then(|| format!("part of {}", counted(resumed, "long stream")));
