@@ -12,6 +12,7 @@ use super::table_file;
 use crate::report::{FolderReport, Sheet, Status, Summary};
 use crate::runner::slurm;
 use crate::store::{Contents, Store};
+use crate::text::counted;
 
 #[derive(Args)]
 pub(super) struct Folder {
@@ -105,8 +106,8 @@ pub(super) fn merge(arguments: MergeArguments) -> Result<Exit, Failure> {
             .iter()
             .for_each(|error| warn(format!("{error}; it is not used")));
         say(format!(
-            "{} records taken from {}",
-            merged.copied,
+            "{} taken from {}",
+            counted(merged.copied, "record"),
             folder.display()
         ));
         table_file::prepare(&store, &merged.table)?;

@@ -3,6 +3,7 @@
 use crate::battery::{Assessment, Battery, LengthVerdict, Reach, Score, Shape, Subject, Tally};
 use crate::experiment::Track;
 use crate::store::Survey;
+use crate::text::counted;
 
 /// From best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -155,9 +156,9 @@ impl<'a> Line<'a> {
                     (_, 0) => Some(self.attribute("retests are unfinished".into())),
                     (0, _) => Some(not_run()),
                     (done, missing) => Some(format!(
-                        "{name}: {done} of {} tests done, {} statistics failed so far",
+                        "{name}: {done} of {} tests done, {} failed so far",
                         done + missing,
-                        tally.failed()
+                        counted(tally.failed(), "statistic")
                     )),
                 };
                 let unsettled = tally.unsettled().map(|flagged| {

@@ -13,6 +13,7 @@ use std::collections::BTreeSet;
 use super::line::Line;
 use super::part::Report;
 use crate::battery::{Battery, Statistic};
+use crate::text::counted;
 use markup::{escape, list, marked_up_list};
 
 const STYLE: &str = include_str!("page.css");
@@ -121,9 +122,9 @@ impl Article<'_, '_> {
             let p_values = Vec::from_iter(statistics.filter_map(Statistic::p));
             (!p_values.is_empty()).then(|| {
                 format!(
-                    "<div><h3>{}: {} statistics</h3>{}</div>",
+                    "<div><h3>{}: {}</h3>{}</div>",
                     escape(&self.report.column_name(battery)),
-                    p_values.len(),
+                    counted(p_values.len(), "statistic"),
                     plot::histogram(&p_values)
                 )
             })

@@ -31,6 +31,7 @@ use super::{Ending, Event, Observer, RunError, Signals, block_on, report_damage}
 use crate::battery::Tools;
 use crate::experiment::{SlurmSettings, Track};
 use crate::store::Survey;
+use crate::text::counted;
 
 /// The queue is read often at first and then less, to spare the controller.
 const FIRST_POLL: Duration = Duration::from_secs(1);
@@ -75,8 +76,8 @@ impl History {
         }
         self.failures = 0;
         Event::Notice(format!(
-            "submitted Slurm job {job} with {} tasks",
-            array.tasks.len()
+            "submitted Slurm job {job} with {}",
+            counted(array.tasks.len(), "task")
         ))
     }
 
@@ -245,8 +246,8 @@ impl SlurmRun<'_> {
                 }
                 Err(RunError::Slurm(error)) if error.is_over_limit() && any_queued => {
                     let text = format!(
-                        "the cluster takes no more jobs for now; {} tasks are held back",
-                        left.len()
+                        "the cluster takes no more jobs for now; holding back {}",
+                        counted(left.len(), "task")
                     );
                     return Ok(observer(Event::Notice(text), survey)?);
                 }

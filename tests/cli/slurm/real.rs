@@ -81,7 +81,7 @@ fn a_later_command_submits_only_what_is_missing_and_cancel_stops_it_all() {
     let waiting = scratch.start(&format!("run e.toml {ON_SLURM}"));
     wait_until(|| queue(&scratch, "").len() == 3);
     scratch.run("cancel out/e").exits(0);
-    Outcome::of(waiting).exits(1).says("with 1 tasks");
+    Outcome::of(waiting).exits(1).says("with 1 task\n");
     wait_for_tasks(&scratch, "", 0);
 }
 
@@ -117,7 +117,7 @@ fn work_that_keeps_failing_is_reported_with_its_log() {
         .run("run e.toml --executor slurm --testu01 none")
         .exits(1);
     outcome
-        .says("with 1 tasks")
+        .says("with 1 task\n")
         .says("given up after 3 attempts")
         .says("0.log");
     assert_eq!(
@@ -205,7 +205,7 @@ fn a_job_accepted_after_sbatch_timed_out_is_not_submitted_again() {
         .shell(&format!("PATH=.:$PATH wordcrush {STOPPED_RUN}"))
         .exits(1)
         .says("Socket timed out")
-        .says("with 1 tasks")
+        .says("with 1 task\n")
         .says("The jobs go on");
     cancel(&scratch, 1);
 }
@@ -285,7 +285,7 @@ fn every_form_of_time_limit_reaches_slurm() {
         scratch
             .run(&format!("{STOPPED_RUN} --time {time}"))
             .exits(1)
-            .says("with 1 tasks");
+            .says("with 1 task\n");
         let limit = scratch.shell("squeue --noheader --format=%l").stdout;
         assert_eq!(limit.trim(), shown, "{time}");
         cancel(&scratch, 1);

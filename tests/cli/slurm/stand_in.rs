@@ -103,7 +103,7 @@ fn a_limit_on_queued_jobs_holds_the_rest_back() {
     outcome
         .exits(1)
         .says("job 7 with 2 tasks")
-        .says("7 tasks are held back");
+        .says("holding back 7 tasks");
 }
 
 #[test]
@@ -158,7 +158,7 @@ fn a_command_that_times_out_is_tried_again() {
         run(&scratch, RUN)
             .exits(1)
             .says("trying again")
-            .says("job 1 with 1 tasks");
+            .says("job 1 with 1 task\n");
         assert_eq!(lines(&scratch, "jobs").len(), 1, "{command}");
     }
 }
@@ -178,7 +178,7 @@ fn status_and_cancel_outlast_a_timeout() {
 fn a_job_accepted_after_its_work_was_submitted_again_does_nothing() {
     let scratch = with_slurm();
     scratch.write("sbatch.times-out", "");
-    run(&scratch, RUN).exits(1).says("with 1 tasks");
+    run(&scratch, RUN).exits(1).says("with 1 task\n");
     run_first_task(&scratch).exits(0).says("left to another");
     assert!(scratch.stored("out/e/store/records", "").is_empty());
 }
