@@ -17,6 +17,7 @@ mod long_streams;
 mod longrun_full;
 mod migration;
 mod outside;
+mod paper;
 mod plugins;
 mod practrand;
 mod progress;

@@ -1,6 +1,6 @@
 //! Each engine of the build against results recorded from TestU01 itself.
 
-use crate::support::{ENGINES, REPOSITORY, Row, Scratch, cells, column, rows};
+use crate::support::{ENGINES, REPOSITORY, Row, Scratch, column, committed, rows};
 
 fn recorded(file: &str, generator: &str, battery: &str) -> Vec<Row> {
     let mut all =
@@ -194,14 +194,6 @@ fn recorded_bigcrush() -> Vec<Row> {
         .concat()
 }
 
-/// What `report` prints of a folder in `results/`.
-fn committed(folder: &str, subject: &str) -> Vec<Row> {
-    let report = format!(
-        "cd '{REPOSITORY}'; wordcrush report results/{folder} --show {subject} --format csv"
-    );
-    Scratch::new().shell(&report).exits(0).rows()
-}
-
 #[test]
 fn the_committed_bigcrush_run_is_equal() {
     let mut stored = committed("table2", "testu01");
@@ -209,56 +201,19 @@ fn the_committed_bigcrush_run_is_equal() {
     assert_equal(&stored, &recorded_bigcrush(), "fast");
 }
 
-fn sum(row: &Row, columns: [&str; 2]) -> u32 {
-    let counts = columns.map(|column| row[column].parse::<u32>().unwrap());
-    counts.iter().sum()
-}
-
-/// The authors' script counts every statistic with q < 1e-3.
-fn as_the_script_counts(row: &Row) -> u32 {
-    sum(row, ["failed", "suspect_1e-3"])
-}
-
-fn published(table: &str) -> Vec<Row> {
-    let file = format!("{REPOSITORY}/src/report/published/paper_{table}.csv");
-    rows(&std::fs::read_to_string(file).unwrap())
-}
-
-/// The script has room for 19 statistics.
-#[test]
-fn table2_in_the_authors_byte_order_gives_the_papers_counts() {
-    let ours: Vec<_> = committed("byte_order", "rows")
-        .iter()
-        .map(|row| as_the_script_counts(row).min(19).to_string())
-        .collect();
-    assert_eq!(ours, column(&published("table2"), "bigcrush_failed"));
-}
-
-#[test]
-fn the_authors_program_for_fib2_gives_the_papers_counts() {
-    let ours = committed("table3_authors", "rows");
-    let mut paper = published("table3");
-    paper.retain(|row| cells(row, ["word", "group"]) == ["Fib2", "A"]);
-    assert_eq!(paper.len(), 14);
-    for row in &paper {
-        let stream = format!("swap(fib2:{})", cells(row, ["g0", "g1", "g2"]).join(","));
-        let own = ours.iter().find(|own| own["generator"] == stream).unwrap();
-        let count = sum(row, ["bigcrush_failed", "bigcrush_suspect"]);
-        assert_eq!(as_the_script_counts(own), count, "{stream}");
-    }
-}
-
-/// Reruns one test of the rows that have all of BigCrush, and says how many have it. Of more than
-/// `WORDCRUSH_ROWS` (8), it draws so many with a fixed seed.
+/// The three that take the stock engine least time, about 10 s each.
 #[cfg(testu01)]
-fn assert_stock_agrees_with(folder: &str) -> usize {
-    // The three that take the stock engine least time, about 10 s each.
-    const TESTS: [&str; 3] = ["55", "53", "56"];
+const QUICK_TESTS: &[&str] = &["55", "53", "56"];
+
+/// Reruns one of `tests` on the rows that have all of BigCrush, and says how many have it. Of more
+/// than `WORDCRUSH_ROWS` (8), it draws so many with a fixed seed.
+#[cfg(testu01)]
+fn assert_stock_agrees_with(folder: &str, tests: &[&str]) -> usize {
     let statistics = committed(folder, "testu01");
     let mut complete = committed(folder, "rows");
     complete.retain(|row| !row["failed"].is_empty());
     let most = std::env::var("WORDCRUSH_ROWS").map_or(8, |count| count.parse().unwrap());
-    let mut trials: Vec<_> = complete.iter().zip(TESTS.iter().cycle()).collect();
+    let mut trials: Vec<_> = complete.iter().zip(tests.iter().cycle()).collect();
     let mut lots = rand_pcg::Pcg32::new(1, 0);
     trials.sort_by_cached_key(|_| rand_core::Rng::next_u32(&mut lots));
     for (row, test) in trials.into_iter().take(most) {
@@ -282,28 +237,36 @@ fn assert_stock_agrees_with(folder: &str) -> usize {
 #[test]
 #[ignore = "takes a minute of CPU time"]
 fn stock_agrees_with_table2() {
-    assert_eq!(assert_stock_agrees_with("table2"), 7);
+    assert_eq!(assert_stock_agrees_with("table2", QUICK_TESTS), 7);
 }
 
 #[cfg(testu01)]
 #[test]
 #[ignore = "takes a minute of CPU time"]
 fn stock_agrees_with_table3() {
-    assert_eq!(assert_stock_agrees_with("table3"), 67);
+    assert_eq!(assert_stock_agrees_with("table3", QUICK_TESTS), 67);
 }
 
 #[cfg(testu01)]
 #[test]
 #[ignore = "takes a minute of CPU time"]
 fn stock_agrees_with_byte_order() {
-    assert_eq!(assert_stock_agrees_with("byte_order"), 7);
+    assert_eq!(assert_stock_agrees_with("byte_order", QUICK_TESTS), 7);
 }
 
 #[cfg(testu01)]
 #[test]
 #[ignore = "takes a minute of CPU time"]
 fn stock_agrees_with_table3_authors() {
-    assert_eq!(assert_stock_agrees_with("table3_authors"), 28);
+    assert_eq!(assert_stock_agrees_with("table3_authors", QUICK_TESTS), 28);
+}
+
+/// MT19937 cannot jump, so a late test would take minutes to reach.
+#[cfg(testu01)]
+#[test]
+#[ignore = "takes three minutes of CPU time"]
+fn stock_agrees_with_mt19937_bigcrush() {
+    assert_eq!(assert_stock_agrees_with("mt19937_bigcrush", &["1", "2"]), 2);
 }
 
 #[test]

@@ -238,6 +238,14 @@ impl Scratch {
     }
 }
 
+/// What `report` prints of a folder in `results/`.
+pub fn committed(folder: &str, subject: &str) -> Vec<Row> {
+    let report = format!(
+        "cd '{REPOSITORY}'; wordcrush report results/{folder} --show {subject} --format csv"
+    );
+    Scratch::new().shell(&report).exits(0).rows()
+}
+
 /// Returns whether the process was there.
 pub fn signal(process: u32, name: &str) -> bool {
     let status = Command::new("sh")
