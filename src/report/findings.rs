@@ -57,13 +57,14 @@ fn of_tests(first: &Tally<'_>, lines: &[&Line<'_>]) -> Vec<String> {
     };
     let Thresholds { failed, suspect } = first.thresholds;
     let statistics = total(&|tally| tally.judged());
+    let suspects = total(&|tally| tally.count(Verdict::Suspect));
+    let are = if suspects == 1 { "is" } else { "are" };
     let counts = (statistics > 0).then(|| {
         format!(
-            "Of {statistics} {} statistics, {} failed (chance gives {}), {} are suspect at {suspect:e} (chance {}) and {} at {WIDE_SUSPECT:e} (chance {}).",
+            "Of {statistics} {} statistics, {} failed (chance gives {}), {suspects} {are} suspect at {suspect:e} (chance {}) and {} at {WIDE_SUSPECT:e} (chance {}).",
             first.engine.origin,
             total(&|tally| tally.failed()),
             chance(statistics, failed),
-            total(&|tally| tally.count(Verdict::Suspect)),
             chance(statistics, suspect - failed),
             total(&|tally| tally.wide_suspects),
             chance(statistics, (WIDE_SUSPECT - failed).max(0.0)),
