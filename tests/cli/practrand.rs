@@ -47,6 +47,30 @@ fn a_release_that_never_flushes_is_heard_at_each_length() {
 }
 
 #[test]
+fn a_fail_that_ns3_gives_on_sound_data_too_is_noted_and_is_no_rejection() {
+    // PractRand 0.96 prints the first on pcg64.
+    for (name, p, is_excused) in [
+        ("NS3[4:pd:both]", "8.7e-17", true),
+        ("NS3[5:hw:both]", "2e-149", true),
+        ("NS3[5:hw:both]", "2e-151", false),
+        ("NS3[0:hw:both]", "1-3e-900", false),
+        ("BRank(18):256(2)", "8.7e-17", false),
+    ] {
+        let scratch = Scratch::new();
+        scratch.practrand(&format!(
+            "release=0.96 from=21 failure='[Low4/32]{name}  R=  +8.2  p~=  {p}    FAIL !'"
+        ));
+        let test = format!("test pcg64 {ON_PRACTRAND} --max-length 2^22 --fail-on-reject --out o");
+        let outcome = scratch.run(&test).exits(if is_excused { 0 } else { 3 });
+        let verdict = outcome.stdout.lines().last().unwrap();
+        let note = format!("FAIL for [low4]{name} at 2^21 bytes is no rejection");
+        assert_eq!(verdict.contains(&note), is_excused, "{verdict}");
+        let failure = &scratch.table("o")[0]["any_failure_log2"];
+        assert_eq!(failure, if is_excused { "" } else { "21" });
+    }
+}
+
+#[test]
 fn a_64_bit_source_is_read_as_stdin64() {
     let scratch = Scratch::new();
     scratch.practrand(FAILING_AS_64_BITS);

@@ -1,5 +1,6 @@
 //! PractRand 0.90 to 0.96, as an installed executable or a linked library.
 
+mod exaggeration;
 mod executable;
 mod feed;
 #[cfg(practrand_library)]

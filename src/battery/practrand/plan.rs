@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::feed::{Feed, Folding};
 use super::options::Options;
 use super::session::Session;
-use super::{FIRST_LOG2, Order, PractRand, TITLE};
+use super::{FIRST_LOG2, Order, PractRand, TITLE, exaggeration};
 use crate::battery::assessment::{Assessment, Reach, Score, Shape};
 use crate::battery::finite;
 use crate::battery::fold::Fold;
@@ -296,20 +296,25 @@ impl Battery for PractRandPlan {
         let narrow = self
             .is_folded_too_narrow(subject)
             .then(|| "32-bit foldings (stdin32) of a 64-bit source".into());
+        let mut reach = Reach {
+            limits: self.limits_on(subject, series),
+            width: self.width(subject),
+            folding: self.folding_name(),
+            title: TITLE,
+            is_built_in: false,
+            explains: false,
+            counted_tests: Some("BCFN, DC6 or Gap-16"),
+            sha256: self.sha256.as_deref(),
+            records: Vec::from_iter(record),
+            series: series.cloned(),
+        };
+        let exaggerated = exaggeration::caveat(reach.milestones());
+        if let Some(series) = &mut reach.series {
+            exaggeration::withdraw(&mut series.milestones);
+        }
         Assessment {
-            score: Score::Length(Reach {
-                limits: self.limits_on(subject, series),
-                width: self.width(subject),
-                folding: self.folding_name(),
-                title: TITLE,
-                is_built_in: false,
-                explains: false,
-                counted_tests: Some("BCFN, DC6 or Gap-16"),
-                sha256: self.sha256.as_deref(),
-                records: Vec::from_iter(record),
-                series: series.cloned(),
-            }),
-            caveats: [options, narrow, untested, rough]
+            score: Score::Length(reach),
+            caveats: [options, narrow, untested, rough, exaggerated]
                 .into_iter()
                 .flatten()
                 .collect(),
