@@ -54,6 +54,20 @@ fn two_of_the_authors_three_programs_give_the_papers_counts() {
     assert_eq!(matches_of_the_authors_program("Fib", "C"), (1, 6));
 }
 
+#[test]
+fn practrand_gives_the_papers_length_in_seven_rows_of_the_main_job() {
+    let ours = committed("fib_groupA_practrand_low1", "rows");
+    let paper = published("table3");
+    let differences = ours.iter().zip(&paper).map(|(own, theirs)| {
+        let name = ["word", "g0", "g1"];
+        assert_eq!(cells(own, name), cells(theirs, name));
+        let lengths = [&own["long_log2"], &theirs["practrand_log2"]];
+        let [own, theirs] = lengths.map(|log2| log2.parse::<i32>().unwrap());
+        own - theirs
+    });
+    assert_eq!(Vec::from_iter(differences), [0, 0, 0, 0, 0, 0, -1, 1, 0]);
+}
+
 /// Pearson's statistic, on 255 degrees of freedom, for the low bytes of the differences of order 8
 /// of values that lie `distance` apart. It shares no code with `longrun-full`.
 fn far_differences(generator: &str, distance: u64) -> f64 {
