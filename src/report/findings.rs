@@ -6,6 +6,7 @@ use super::line::Line;
 use super::part::Report;
 use super::sheet::Cell;
 use crate::battery::{Reach, RetestOutcome, Score, Tally, Thresholds, Verdict, WIDE_SUSPECT};
+use crate::text::count_is;
 
 impl Report<'_> {
     pub(crate) fn findings(&self) -> Vec<String> {
@@ -57,14 +58,13 @@ fn of_tests(first: &Tally<'_>, lines: &[&Line<'_>]) -> Vec<String> {
     };
     let Thresholds { failed, suspect } = first.thresholds;
     let statistics = total(&|tally| tally.judged());
-    let suspects = total(&|tally| tally.count(Verdict::Suspect));
-    let are = if suspects == 1 { "is" } else { "are" };
     let counts = (statistics > 0).then(|| {
         format!(
-            "Of {statistics} {} statistics, {} failed (chance gives {}), {suspects} {are} suspect at {suspect:e} (chance {}) and {} at {WIDE_SUSPECT:e} (chance {}).",
+            "Of {statistics} {} statistics, {} failed (chance gives {}), {} suspect at {suspect:e} (chance {}) and {} at {WIDE_SUSPECT:e} (chance {}).",
             first.engine.origin,
             total(&|tally| tally.failed()),
             chance(statistics, failed),
+            count_is(total(&|tally| tally.count(Verdict::Suspect))),
             chance(statistics, suspect - failed),
             total(&|tally| tally.wide_suspects),
             chance(statistics, (WIDE_SUSPECT - failed).max(0.0)),

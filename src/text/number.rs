@@ -107,9 +107,19 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// Such as `1 is` or `2 are`.
+pub(crate) fn count_is(count: usize) -> String {
+    format!("{count} {}", if count == 1 { "is" } else { "are" })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn only_a_count_of_one_is_singular() {
+        assert_eq!([0, 1, 2].map(count_is), ["0 are", "1 is", "2 are"]);
+    }
 
     #[test]
     fn every_spelling_of_a_billion_is_equal() {

@@ -8,7 +8,7 @@ use crate::report::agreement::{Agreement, NEAR_DOUBLINGS};
 use crate::report::line::{Line, Status};
 use crate::report::summary::Summary;
 use crate::report::verdict::failed_retests;
-use crate::text::counted;
+use crate::text::{count_is, counted};
 
 /// More rows than this are left to the table.
 const MOST_LINKS: usize = 10;
@@ -276,13 +276,10 @@ fn failures(tally: &Tally<'_>) -> Option<String> {
         tally.whole()?;
     }
     let counts = format!(
-        "{} of {} statistics failed, and {}",
+        "{} of {} statistics failed, and {} suspect",
         tally.failed(),
         tally.judged(),
-        match tally.count(Verdict::Suspect) {
-            1 => "1 is suspect".into(),
-            count => format!("{count} are suspect"),
-        }
+        count_is(tally.count(Verdict::Suspect))
     );
     Some([vec![counts], retests].concat().join("; "))
 }
