@@ -18,7 +18,7 @@ pub(crate) struct Statistic {
     /// Of a test that came after the paper, and that its rule for long streams leaves out.
     #[serde(default, skip_serializing_if = "Not::not")]
     pub(crate) newer: bool,
-    /// The battery itself calls it a failure.
+    /// The battery itself calls it a failure. Verdicts go by [`Self::is_upheld_failure`].
     #[serde(default, skip_serializing_if = "Not::not")]
     pub(crate) called_failure: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -46,6 +46,10 @@ pub(crate) enum Bias {
     /// Near 1, and near 0 as far down as this.
     BothEnds {
         least_p: f64,
+    },
+    /// In either tail, as far out as this.
+    BothTails {
+        least_q: f64,
     },
 }
 
@@ -83,11 +87,17 @@ impl Statistic {
 
     /// Whether its bias may be all that puts p on the side where it is.
     pub(crate) fn is_excused(&self) -> bool {
-        match self.bias.zip(self.p()) {
-            Some((Bias::NearOne, p)) => p > 0.5,
-            Some((Bias::BothEnds { least_p }, p)) => p >= least_p,
+        match self.bias.zip(self.tails) {
+            Some((Bias::NearOne, tails)) => tails.upper > 0.5,
+            Some((Bias::BothEnds { least_p }, tails)) => tails.upper >= least_p,
+            Some((Bias::BothTails { least_q }, tails)) => tails.lesser() >= least_q,
             None => false,
         }
+    }
+
+    /// Whether the battery calls it a failure, and no bias accounts for that.
+    pub(crate) fn is_upheld_failure(&self) -> bool {
+        self.called_failure && !self.is_excused()
     }
 
     pub(crate) fn label(&self) -> String {

@@ -95,7 +95,8 @@ pub(crate) fn long_statistics(rows: &[Summary<'_>]) -> Sheet {
 pub(crate) fn long_extremes(rows: &[Summary<'_>]) -> Sheet {
     long_sheet(rows, |milestone| {
         let counted = milestone.most_extreme(|statistic| !statistic.newer);
-        let newer = milestone.most_extreme(|statistic| statistic.newer && statistic.called_failure);
+        let newer =
+            milestone.most_extreme(|statistic| statistic.newer && statistic.is_upheld_failure());
         counted.into_iter().chain(newer).collect()
     })
 }

@@ -102,12 +102,12 @@ impl Reach<'_> {
         }
     }
 
-    /// The first failure that the battery itself declares, in any of its tests.
+    /// The first failure that the battery itself declares, in any of its tests, unless it is excused.
     pub(crate) fn first_called_failure(&self) -> Option<(u32, &Statistic)> {
         self.milestones().iter().find_map(|at| {
             Some((
                 at.log2_bytes,
-                at.most_extreme(|statistic| statistic.called_failure)?,
+                at.most_extreme(Statistic::is_upheld_failure)?,
             ))
         })
     }

@@ -308,10 +308,10 @@ impl Battery for PractRandPlan {
             records: Vec::from_iter(record),
             series: series.cloned(),
         };
-        let exaggerated = exaggeration::caveat(reach.milestones());
         if let Some(series) = &mut reach.series {
-            exaggeration::withdraw(&mut series.milestones);
+            exaggeration::mark(&mut series.milestones);
         }
+        let exaggerated = exaggeration::caveat(reach.milestones());
         Assessment {
             score: Score::Length(reach),
             caveats: [options, narrow, untested, rough, exaggerated]

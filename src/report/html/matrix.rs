@@ -215,7 +215,7 @@ fn of_length<'a>(
     statistics: impl Iterator<Item = &'a Statistic>,
 ) -> Option<Mark> {
     let fails = |statistic: &Statistic| {
-        statistic.called_failure || statistic.rejects(reach.limits.threshold)
+        statistic.is_upheld_failure() || statistic.rejects(reach.limits.threshold)
     };
     let judged = statistics.map(|statistic| (statistic, fails(statistic)));
     worst(&format!("2^{} bytes", at.log2_bytes), judged)

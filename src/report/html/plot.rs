@@ -33,7 +33,7 @@ fn svg(draw: impl FnOnce(&DrawingArea<SVGBackend<'_>, Shift>) -> Drawn) -> Strin
 fn height(statistic: &Statistic) -> f64 {
     match statistic.q() {
         Some(q) => (-q.log10()).min(CEILING),
-        None if statistic.called_failure => CEILING,
+        None if statistic.is_upheld_failure() => CEILING,
         None => 0.0,
     }
 }
@@ -61,7 +61,7 @@ pub(super) fn long_stream(milestones: &[Milestone], threshold: f64) -> String {
         .filter_map(|at| {
             Some((
                 at.log2_bytes,
-                at.most_extreme(|statistic| statistic.called_failure)?,
+                at.most_extreme(Statistic::is_upheld_failure)?,
             ))
         })
         .collect();
