@@ -50,7 +50,13 @@ fn output_of(command: &mut Command) -> Outcome<Vec<u8>> {
 
 fn build_released() -> Outcome<PathBuf> {
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(RELEASED);
-    let script = r#"mkdir -p "$0" && git archive "$1" | tar -x -C "$0" && cd "$0" && cargo build --release --locked --target-dir target"#;
+    // The folder is inside our workspace, and cargo builds there only a workspace of its own.
+    let script = r#"set -e
+        mkdir -p "$0"
+        git archive "$1" | tar -x -C "$0"
+        cd "$0"
+        grep -qxF '[workspace]' Cargo.toml || echo '[workspace]' >> Cargo.toml
+        cargo build --release --locked --target-dir target"#;
     let mut shell = Command::new("sh");
     output_of(shell.args(["-c", script]).arg(&folder).arg(RELEASED))?;
     Ok(folder.join("target/release/wordcrush"))
