@@ -6,6 +6,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::assessment::{Assessment, Shape};
+use super::effort::Effort;
 use super::program::{self, Tools};
 use super::record::{Draft, Records};
 use super::scope::{Extent, Scope};
@@ -46,6 +47,11 @@ pub(crate) trait Battery: Stored + Debug + Send + Sync {
     /// A way for `run` to get a first result of its kind sooner.
     fn shortcut(&self) -> Option<Shortcut> {
         None
+    }
+
+    /// Whether its tests are our own kernels, whose speed depends on the back end.
+    fn is_vectorized(&self) -> bool {
+        false
     }
 
     /// The command line that computes it again.
@@ -122,8 +128,10 @@ pub(crate) struct Shortcut {
     pub(crate) flags: &'static str,
     /// What the flags do, as a clause after "which".
     pub(crate) effect: &'static str,
-    /// The share of the battery's time that is left.
-    pub(crate) share: f64,
+    /// The share of the battery's own time that is left.
+    pub(crate) share_of_time: f64,
+    /// The share of the values that are still drawn.
+    pub(crate) share_of_values: f64,
 }
 
 /// What one worker process does.
@@ -175,7 +183,7 @@ impl Threads {
     }
 }
 
-/// How far a battery has got on one stream. Times are rough CPU seconds, for estimates alone.
+/// How far a battery has got on one stream.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Progress {
     /// The most pressing first.
@@ -185,11 +193,11 @@ pub(crate) struct Progress {
     pub(crate) stored: Option<Extent>,
     /// How many pieces of work no later attempt will repeat, beside those in checkpoints.
     pub(crate) pieces_done: u64,
-    pub(crate) seconds_done: f64,
+    pub(crate) done: Effort,
     /// If nothing is rejected.
-    pub(crate) seconds_in_all: f64,
+    pub(crate) in_all: Effort,
     /// How many values past the warm-up it may read.
-    pub(crate) values_in_all: u64,
+    pub(crate) reach: u64,
 }
 
 /// A battery's whole world while it runs: its stream, and its own records on that stream.

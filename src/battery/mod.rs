@@ -7,6 +7,7 @@
 mod assessment;
 pub(crate) mod capture;
 mod dieharder;
+mod effort;
 mod finite;
 mod fold;
 mod interface;
@@ -32,7 +33,10 @@ mod verdict;
 pub(crate) use assessment::{
     Assessment, LengthVerdict, Reach, RetestOutcome, Score, Shape, Tally, TestRun, WIDE_SUSPECT,
 };
-pub(crate) use interface::{Battery, Candidate, Progress, Threads, Unit, WorkError, Workbench};
+pub(crate) use effort::{Effort, FAST_VALUE_SECONDS};
+pub(crate) use interface::{
+    Battery, Candidate, Progress, Shortcut, Threads, Unit, WorkError, Workbench,
+};
 pub(crate) use kind::{Diagnosis, Kind};
 pub(crate) use limits::{Limits, PAPERS_THRESHOLD, odd_skip_warning};
 pub(crate) use program::Tools;

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::assessment::{Assessment, Score, Shape};
+use super::effort::{Effort, FAST_VALUE_SECONDS};
 use super::interface::{
     Battery, Candidate, Preview, Progress, Threads, Unit, WorkError, Workbench,
 };
@@ -18,7 +19,6 @@ use crate::text::{parse_count, shell_word};
 
 const NAME: &str = "timing";
 const DEFAULT_VALUES: u64 = 1_000_000_000;
-const SECONDS_PER_VALUE: f64 = 0.2e-9;
 
 const VALUES: Key<u64> = Key {
     name: "values",
@@ -96,7 +96,11 @@ impl Battery for Timing {
 
     fn progress(&self, _subject: Subject<'_>, records: &Records) -> Progress {
         let is_finished = records.get(&self.work()).is_some();
-        let seconds = self.values as f64 * SECONDS_PER_VALUE;
+        let values = self.values as f64;
+        let in_all = Effort {
+            seconds: values * FAST_VALUE_SECONDS,
+            values,
+        };
         let candidate = Candidate {
             unit: Unit::Whole,
             memory_mib: 0,
@@ -107,9 +111,13 @@ impl Battery for Timing {
             is_finished,
             stored: is_finished.then_some(Extent::Whole),
             pieces_done: is_finished.into(),
-            seconds_done: if is_finished { seconds } else { 0.0 },
-            seconds_in_all: seconds,
-            values_in_all: 0,
+            done: if is_finished {
+                in_all
+            } else {
+                Effort::default()
+            },
+            in_all,
+            reach: 0,
         }
     }
 

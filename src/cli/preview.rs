@@ -36,7 +36,7 @@ pub(super) fn describe(plan: &Plan, rows: &[&Row], tools: &Tools) {
             script.display()
         ));
     }
-    let reach = plan.tracks().map(|track| plan.outlook(track).values_in_all);
+    let reach = plan.tracks().map(|track| plan.outlook(track).reach);
     warn_of_replays(rows, reach.max().unwrap_or(0));
 }
 
@@ -52,27 +52,27 @@ pub(super) fn estimate(plan: &Plan, forecast: &Forecast, jobs: Option<usize>) {
         false => "",
     };
     say(format!("Estimate: {}.{basis}", left.describe(jobs, &what)));
-    advise(plan, &left, jobs);
+    advise(plan, forecast, &left, jobs);
 }
 
 /// For an experiment that takes long: its costliest battery, and the flags that give a first table sooner.
-fn advise(plan: &Plan, left: &TimeLeft, jobs: Option<usize>) {
-    let spans = left.by_battery.iter().enumerate();
-    let costliest = spans.max_by(|(_, one), (_, other)| one.cpu.total_cmp(&other.cpu));
+fn advise(plan: &Plan, forecast: &Forecast, left: &TimeLeft, jobs: Option<usize>) {
+    let times = left.by_battery.iter().enumerate();
+    let costliest = times.max_by(|(_, one), (_, other)| one.total_cmp(other));
     let is_long = left.likely.on(jobs) > LONG_SECONDS && !plan.is_single_test();
-    let Some((index, span)) = costliest.filter(|_| is_long) else {
+    let Some((index, cpu)) = costliest.filter(|_| is_long) else {
         return;
     };
     let battery = &plan.protocol.batteries[index];
     if plan.protocol.batteries.len() > 1 {
-        let percent = (100.0 * span.cpu / left.likely.cpu).floor();
+        let percent = (100.0 * cpu / left.likely.cpu).floor();
         say(format!(
             "The costly part is {}, with {percent}% of the time.",
             battery.label()
         ));
     }
     let shortcut = battery.shortcut().map(|shortcut| {
-        let time = rough_duration(left.cut(index, shortcut.share).on(jobs));
+        let time = rough_duration(forecast.with_shortcut(index, &shortcut).on(jobs));
         let kind = if jobs.is_some() { "" } else { " of CPU time" };
         format!(
             "{}, which {}: about {time}{kind}",

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use super::disk::Store;
 use super::error::StoreError;
 use super::shelf::{Room, Shelf};
-use crate::battery::{Assessment, Candidate, Progress, Records, Unit};
+use crate::battery::{Assessment, Candidate, Effort, Progress, Records, Unit};
 use crate::experiment::{Plan, Track};
 
 pub(crate) struct Survey<'a> {
@@ -25,7 +25,7 @@ pub(crate) struct TrackState {
     /// Why the latest attempt failed, if the track is unfinished.
     pub(crate) failure: Option<String>,
     /// Found on demand, since it takes a reading of the checkpoint.
-    seconds_kept: OnceLock<f64>,
+    kept: OnceLock<Effort>,
 }
 
 impl<'a> Survey<'a> {
@@ -69,7 +69,7 @@ impl<'a> Survey<'a> {
             records,
             progress,
             failure,
-            seconds_kept: OnceLock::new(),
+            kept: OnceLock::new(),
         };
         self.tracks.insert(track, state);
         Ok(())
@@ -82,7 +82,7 @@ impl<'a> Survey<'a> {
             records,
             failure: failure.filter(|_| !progress.is_finished),
             progress,
-            seconds_kept: OnceLock::new(),
+            kept: OnceLock::new(),
         };
         self.tracks.insert(track, state);
     }
@@ -160,19 +160,24 @@ impl<'a> Survey<'a> {
         Ok(bytes + self.state(track).progress.pieces_done)
     }
 
-    /// The estimated CPU time of the stored work on `track` that a new attempt will not repeat. A
-    /// long stream goes on from its checkpoint, which may be gone or lie behind its stored lengths.
-    pub(crate) fn seconds_kept(&self, track: Track) -> f64 {
+    /// The stored work on `track` that a new attempt will not repeat. A long stream goes on from
+    /// its checkpoint, which may be gone or lie behind its stored lengths.
+    pub(crate) fn kept(&self, track: Track) -> Effort {
         let state = self.state(track);
-        let stored = state.progress.seconds_done;
+        let stored = state.progress.done;
         let next = self.ready(track).first().map(|next| &next.unit);
-        *state.seconds_kept.get_or_init(|| match next {
-            Some(Unit::Whole) => 0.0,
-            Some(Unit::Turn) if stored > 0.0 => {
+        *state.kept.get_or_init(|| match next {
+            Some(Unit::Whole) => Effort::default(),
+            Some(Unit::Turn) if stored.values > 0.0 => {
                 // If they cannot be read, the worker will say so.
                 let checkpoints = self.checkpoints(track).unwrap_or_default();
                 let (battery, subject) = (self.plan.battery(track), self.plan.subject(track));
-                stored.min(battery.progress(subject, &checkpoints).seconds_done)
+                let checkpointed = battery.progress(subject, &checkpoints).done;
+                if checkpointed.values < stored.values {
+                    checkpointed
+                } else {
+                    stored
+                }
             }
             Some(Unit::Turn | Unit::Tests { .. }) | None => stored,
         })
@@ -180,16 +185,16 @@ impl<'a> Survey<'a> {
 
     /// Whether `track` must go over all of its stored part again.
     pub(crate) fn starts_again(&self, track: Track) -> bool {
-        self.state(track).progress.seconds_done > 0.0 && self.seconds_kept(track) == 0.0
+        self.state(track).progress.done.seconds > 0.0 && self.kept(track).seconds == 0.0
     }
 
-    /// The estimated CPU time that `track` still needs, if it rejects nothing.
+    /// The estimated CPU time that `track` still needs with a fast generator, if it rejects nothing.
     pub(crate) fn seconds_left(&self, track: Track) -> f64 {
         let progress = &self.state(track).progress;
         if progress.ready.is_empty() {
             return 0.0;
         }
-        (progress.seconds_in_all - self.seconds_kept(track)).max(0.0)
+        (progress.in_all.seconds - self.kept(track).seconds).max(0.0)
     }
 }
 

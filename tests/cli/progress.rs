@@ -85,16 +85,16 @@ fn a_terminal_shows_the_row_and_test_that_are_running() {
 
 #[test]
 fn the_plan_names_the_costly_part_and_a_way_round_it_that_works() {
-    let scratch = Scratch::new();
+    // A built-in generator is timed anew for each plan, so two estimates need not be equal.
+    let scratch = Scratch::with_experiment(
+        "[[batteries]]\nname = 'smallcrush'\n[[batteries]]\nname = 'longrun'\n[[rows]]\ngenerators = ['command(cat)']",
+    );
     let plan = |flags: &str| {
         scratch
-            .run(&format!("run fib_groupA --dry-run --jobs 1{flags}"))
+            .run(&format!("run e.toml --dry-run --jobs 1{flags}"))
             .exits(0)
     };
-    let advice = plan("")
-        .says("The costly part is longrun")
-        .says("if nothing is rejected")
-        .stderr;
+    let advice = plan("").says("The costly part is longrun").stderr;
     let shortcut = advice
         .split_once("sooner, add:\n")
         .unwrap()
@@ -105,6 +105,8 @@ fn the_plan_names_the_costly_part_and_a_way_round_it_that_works() {
     let (flags, rest) = shortcut.split_once(", which ").unwrap();
     let time = rest.split_once(": ").unwrap().1;
     plan(&format!(" {}", flags.trim())).says(&format!("Estimate: {time} with --jobs 1"));
+    let main_job = scratch.run("run fib_groupA --dry-run").exits(0);
+    main_job.says("if nothing is rejected").says("sooner, add:");
     let quick = scratch.run("run smoke --dry-run").exits(0);
     assert!(!quick.stderr.contains("sooner"), "{}", quick.stderr);
 }

@@ -9,6 +9,7 @@ use super::options::Options;
 use super::session::Session;
 use super::{FIRST_LOG2, Order, PractRand, TITLE, exaggeration};
 use crate::battery::assessment::{Assessment, Reach, Score, Shape};
+use crate::battery::effort::Effort;
 use crate::battery::finite;
 use crate::battery::fold::Fold;
 use crate::battery::interface::{
@@ -132,12 +133,12 @@ impl PractRandPlan {
         (self.options.folding_name()).unwrap_or(self.limits.fold.to_string())
     }
 
-    fn seconds(&self, bytes: u64) -> f64 {
+    fn effort(&self, bytes: u64) -> Effort {
         let per_gib = match self.limits.fold {
             Fold::Low1 => 0.4,
             Fold::Standard => 10.0,
         };
-        self.options.cost() * per_gib * bytes as f64 / f64::from(1 << 30)
+        Effort::of_bytes(bytes, self.options.cost() * per_gib)
     }
 
     fn source_bytes(&self, subject: Subject<'_>, series: Option<&Series>) -> Option<u64> {
@@ -201,7 +202,8 @@ impl Battery for PractRandPlan {
         (self.options == Options::default()).then(|| Shortcut {
             flags: "--long-engine longrun --fold low1",
             effect: "runs the built-in battery on the lowest bit alone",
-            share: PapersTests::seconds_per_gib(Fold::Low1) / self.seconds(1 << 30),
+            share_of_time: PapersTests::seconds_per_gib(Fold::Low1) / self.effort(1 << 30).seconds,
+            share_of_values: 1.0,
         })
     }
 
@@ -234,7 +236,7 @@ impl Battery for PractRandPlan {
 
     fn check_time_limit(&self, seconds: f64) -> Option<String> {
         let length = self.limits.max_length;
-        (self.sha256.is_some() && self.seconds(length.bytes()) > seconds).then(|| {
+        (self.sha256.is_some() && self.effort(length.bytes()).seconds > seconds).then(|| {
             format!(
                 "PractRand cannot checkpoint, and is unlikely to reach {length} within the time limit"
             )
@@ -269,9 +271,9 @@ impl Battery for PractRandPlan {
             is_finished,
             stored: series.and_then(|series| self.limits.covered(&series.milestones)),
             pieces_done: is_finished.into(),
-            seconds_done: confirmed.map_or(0.0, |series| self.seconds(series.bytes)),
-            seconds_in_all: self.seconds(limits.max_length.bytes()),
-            values_in_all: limits.values(),
+            done: self.effort(confirmed.map_or(0, |series| series.bytes)),
+            in_all: self.effort(limits.max_length.bytes()),
+            reach: limits.values(),
         }
     }
 

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::turn::{self, Course, Turn};
 use super::{Folding, TestKind, step_bytes};
 use crate::battery::assessment::{Assessment, Reach, Score, Shape};
+use crate::battery::effort::Effort;
 use crate::battery::finite;
 use crate::battery::fold::Fold;
 use crate::battery::interface::{
@@ -160,8 +161,8 @@ impl<L: Lineup> StreamingPlan<L> {
         [untested].into_iter().chain(idle).collect()
     }
 
-    fn seconds(&self, bytes: u64) -> f64 {
-        L::seconds_per_gib(self.limits.fold) * bytes as f64 / f64::from(1 << 30)
+    fn effort(&self, bytes: u64) -> Effort {
+        Effort::of_bytes(bytes, L::seconds_per_gib(self.limits.fold))
     }
 }
 
@@ -197,8 +198,13 @@ impl<L: Lineup> Battery for StreamingPlan<L> {
         (self.limits.fold == Fold::Standard).then(|| Shortcut {
             flags: "--fold low1",
             effect: "tests the lowest bit alone",
-            share: L::seconds_per_gib(Fold::Low1) / L::seconds_per_gib(Fold::Standard),
+            share_of_time: L::seconds_per_gib(Fold::Low1) / L::seconds_per_gib(Fold::Standard),
+            share_of_values: 1.0,
         })
+    }
+
+    fn is_vectorized(&self) -> bool {
+        true
     }
 
     fn command(&self, subject: Subject<'_>) -> String {
@@ -255,9 +261,9 @@ impl<L: Lineup> Battery for StreamingPlan<L> {
             is_finished,
             stored: limits.covered(&series.milestones),
             pieces_done: is_finished.into(),
-            seconds_done: self.seconds(series.bytes),
-            seconds_in_all: self.seconds(limits.max_length.bytes()),
-            values_in_all: limits.values(),
+            done: self.effort(series.bytes),
+            in_all: self.effort(limits.max_length.bytes()),
+            reach: limits.values(),
         }
     }
 

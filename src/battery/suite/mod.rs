@@ -15,6 +15,7 @@ pub(super) use rules::{FAILED, RETEST, SUSPECT, TESTS};
 
 use self::walk::Walk;
 use super::assessment::{Assessment, Engine, Score, Shape, Tally};
+use super::effort::Effort;
 use super::interface::{
     Battery, Candidate, Preview, Progress, Shortcut, Threads, Unit, WorkError, Workbench,
 };
@@ -83,6 +84,11 @@ pub(crate) trait Suite: Serialize + Debug + Send + Sync {
         None
     }
 
+    /// As in [`Battery`].
+    fn is_vectorized(&self) -> bool {
+        false
+    }
+
     /// As in [`Assessment`].
     fn caveats(&self, _subject: Subject<'_>) -> Vec<String> {
         Vec::new()
@@ -125,6 +131,15 @@ pub(crate) struct Cost {
     pub(crate) limit_seconds: f64,
 }
 
+impl Cost {
+    pub(super) fn effort(self) -> Effort {
+        Effort {
+            seconds: self.seconds,
+            values: self.values as f64,
+        }
+    }
+}
+
 fn work_of(suite: &impl Suite, subject: Subject<'_>, number: usize, position: u64) -> Work {
     Work {
         battery: suite.name().into(),
@@ -136,7 +151,7 @@ fn work_of(suite: &impl Suite, subject: Subject<'_>, number: usize, position: u6
 }
 
 /// How far past the warm-up the tests read a random stream.
-fn values_in_all(suite: &impl Suite, subject: Subject<'_>) -> u64 {
+fn reach(suite: &impl Suite, subject: Subject<'_>) -> u64 {
     let numbers = suite.numbers(subject).into_iter();
     let draws = numbers.map(|number| suite.cost(subject, number).values);
     if suite.rewinds(subject) {
@@ -186,6 +201,10 @@ impl<S: Suite> Battery for S {
 
     fn shortcut(&self) -> Option<Shortcut> {
         Suite::shortcut(self)
+    }
+
+    fn is_vectorized(&self) -> bool {
+        Suite::is_vectorized(self)
     }
 
     fn command(&self, subject: Subject<'_>) -> String {
@@ -266,13 +285,13 @@ impl<S: Suite> Battery for S {
             is_finished,
             stored,
             pieces_done: (chain.results.len() + rounds) as u64,
-            seconds_done: chain
+            done: chain
                 .results
                 .iter()
-                .map(|run| cost(run.number).seconds)
+                .map(|run| cost(run.number).effort())
                 .sum(),
-            seconds_in_all: numbers.iter().map(|&number| cost(number).seconds).sum(),
-            values_in_all: values_in_all(self, subject),
+            in_all: numbers.iter().map(|&number| cost(number).effort()).sum(),
+            reach: reach(self, subject),
         }
     }
 
@@ -283,7 +302,7 @@ impl<S: Suite> Battery for S {
         let subject = bench.subject();
         work::run_tests(self, bench, numbers, *position).map_err(|error| {
             let who_needs = format!("{} needs about", self.label());
-            error.wanting(subject, who_needs, values_in_all(self, subject))
+            error.wanting(subject, who_needs, reach(self, subject))
         })
     }
 

@@ -8,6 +8,7 @@ use super::demand::Demand;
 use super::family::Draws;
 use super::{Battery, Engine, Session, TestError, trial};
 use crate::battery::assessment;
+use crate::battery::effort::Effort;
 use crate::battery::interface::{Shortcut, WorkError, Workbench};
 use crate::battery::kind::{self, Kind, Planning};
 use crate::battery::settings::{Form, Key, Settings};
@@ -124,17 +125,23 @@ impl Suite for Crush {
         if self.battery == Battery::SmallCrush || self.rules.tests.is_some() {
             return None;
         }
-        let seconds = |battery: Battery| -> f64 {
+        let effort = |battery: Battery| -> Effort {
             let numbers = 1..=battery.test_count();
             numbers
-                .map(|number| battery.demand(number, self.engine).seconds)
+                .map(|number| Cost::from(battery.demand(number, self.engine)).effort())
                 .sum()
         };
+        let (small, own) = (effort(Battery::SmallCrush), effort(self.battery));
         Some(Shortcut {
             flags: "--testu01 smallcrush",
             effect: "runs ten small tests in its place",
-            share: seconds(Battery::SmallCrush) / seconds(self.battery),
+            share_of_time: small.seconds / own.seconds,
+            share_of_values: small.values / own.values,
         })
+    }
+
+    fn is_vectorized(&self) -> bool {
+        self.engine == Engine::Fast
     }
 
     fn variant(&self, _subject: Subject<'_>) -> String {

@@ -18,14 +18,15 @@ struct Running {
     worker: WorkerId,
     track: Track,
     unit: Unit,
-    cores: usize,
+    /// How many it keeps busy, on average.
+    cores: f64,
     /// When it started or, in a unit that stores as it goes, when it last did.
     charged: Instant,
 }
 
 impl Running {
     fn uncharged_seconds(&self) -> f64 {
-        self.cores as f64 * self.charged.elapsed().as_secs_f64()
+        self.cores * self.charged.elapsed().as_secs_f64()
     }
 
     /// Single tests of one track run side by side, so what the track gains may be another's.
@@ -69,7 +70,7 @@ pub(super) struct Activity {
 }
 
 impl Activity {
-    pub(super) fn start(&mut self, worker: WorkerId, track: Track, unit: Unit, cores: usize) {
+    pub(super) fn start(&mut self, worker: WorkerId, track: Track, unit: Unit, cores: f64) {
         self.running.push(Running {
             worker,
             track,

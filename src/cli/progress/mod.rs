@@ -132,7 +132,10 @@ impl Progress {
                 track,
                 unit,
                 cores,
-            } => self.activity.start(*worker, *track, unit.clone(), *cores),
+            } => {
+                let busy = self.forecast.busy_cores(*track, *cores);
+                self.activity.start(*worker, *track, unit.clone(), busy);
+            }
             Event::Ended(worker) => {
                 if let Some((track, seconds)) = self.activity.end(*worker) {
                     self.forecast.charge(track, seconds);
@@ -239,7 +242,7 @@ impl Progress {
 fn kept(survey: &Survey<'_>, tracks: &[Track], counts: Counts) -> Option<String> {
     let resumes = |&&track: &&Track| {
         let mut ready = survey.ready(track).iter();
-        ready.any(|candidate| candidate.unit == Unit::Turn) && survey.seconds_kept(track) > 0.0
+        ready.any(|candidate| candidate.unit == Unit::Turn) && survey.kept(track).values > 0.0
     };
     let resumed = tracks.iter().filter(resumes).count();
     let begun = (resumed > 0).then(|| format!("part of {}", counted(resumed, "long stream")));
