@@ -40,10 +40,11 @@ impl Speeds {
                 measured.insert(generator.clone(), seconds);
             }
         }
-        // The middle of what Crush and the long streams showed on Zen 4. NEON has not been timed.
+        // On Zen 4, the Crushes and the long streams ranged from 0.9 to 1.4 with AVX2, and from 1.0
+        // to 2.3 on the portable back end. NEON has not been timed.
         let kernel_slowdown = match Backend::chosen().level() {
             Level::Avx512 => 1.0,
-            Level::Avx2 => 1.3,
+            Level::Avx2 => 1.2,
             Level::Portable | Level::Neon => 1.7,
         };
         Self::new(measured, kernel_slowdown)
