@@ -231,13 +231,18 @@ fn on_bad_generators(tests: Tests) -> Outcome {
     for test in tests {
         let usual = Run::of_this_build(GENERATOR, &(test..=test), WARM_UP)?;
         print!("{test:3} {:20} {:8.2}", usual.family(), usual.seconds);
-        for (_, generator) in BAD {
+        let mut causes = Vec::new();
+        for (name, generator) in BAD {
             match Run::of_this_build(generator, &(test..=test), WARM_UP) {
                 Ok(run) => print!("{:12.1}", run.seconds / usual.seconds),
-                Err(_) => print!("{:>12}", "no result"),
+                Err(cause) => {
+                    print!("{:>12}", "no result");
+                    causes.push(format!("no result on {name}: {cause}"));
+                }
             }
         }
         println!();
+        causes.iter().for_each(|cause| eprintln!("{cause}"));
     }
     let largest_kib = clock::usage(libc::RUSAGE_CHILDREN).ru_maxrss;
     println!("largest worker: {} MiB", largest_kib / 1024);
