@@ -22,8 +22,15 @@ fn plan(content: impl AsRef<[u8]>) -> Outcome {
 
 #[track_caller]
 fn assert_same_plan(content: impl AsRef<[u8]>) {
-    let (clean, other) = (plan(CLEAN).exits(0), plan(content).exits(0));
-    assert_eq!((other.stdout, other.stderr), (clean.stdout, clean.stderr));
+    // The estimate comes last, and rests on a time that each plan measures anew.
+    let [clean, other] = [plan(CLEAN), plan(content)].map(|outcome| {
+        let Outcome { stdout, stderr, .. } = outcome.exits(0);
+        (
+            stdout,
+            stderr.split_once("Estimate: ").unwrap().0.to_owned(),
+        )
+    });
+    assert_eq!(other, clean);
 }
 
 #[test]

@@ -94,12 +94,12 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let mark = folder.path().join("started");
         let command = format!("command(touch {})", mark.display());
-        let names = [&format!("fib:pcg32,{command}"), &command, "pcg32"];
+        let names = ["pcg32", &command, &format!("fib:pcg32,{command}")];
         let sources = names.map(Source::built_in);
         let speeds = Speeds::measure(&sources);
         assert_eq!(
             Vec::from_iter(speeds.measured.keys()),
-            [&sources[2].generator]
+            [&sources[0].generator]
         );
         assert!(!mark.exists());
     }
