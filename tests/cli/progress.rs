@@ -106,7 +106,10 @@ fn the_plan_names_the_costly_part_and_a_way_round_it_that_works() {
     let time = rest.split_once(": ").unwrap().1;
     plan(&format!(" {}", flags.trim())).says(&format!("Estimate: {time} with --jobs 1"));
     let main_job = scratch.run("run fib_groupA --dry-run").exits(0);
-    main_job.says("if nothing is rejected").says("sooner, add:");
+    main_job
+        .says("The costly part is longrun")
+        .says("if nothing is rejected")
+        .says("sooner, add:");
     let quick = scratch.run("run smoke --dry-run").exits(0);
     assert!(!quick.stderr.contains("sooner"), "{}", quick.stderr);
 }

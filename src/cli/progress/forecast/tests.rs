@@ -212,7 +212,7 @@ fn a_second_core_does_not_help_a_pipe() {
     for (generators, gain) in [
         ("'stdin'", 1.0),
         ("'pcg32'", 2.0),
-        ("'stdin', 'command(true)'", 2.0),
+        ("'stdin', 'mt19937'", 2.0),
     ] {
         for battery in ["longrun", "crush"] {
             let text =
